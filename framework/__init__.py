@@ -69,7 +69,7 @@ if TYPE_CHECKING:
     from .solving.conformance import check_operator as check_operator
     from .solving.infeasibility import why_infeasible as why_infeasible
     from .solving.plan import Plan as Plan
-    from .solving.plan import plan as plan
+    from .solving.planner import plan as plan
     from .solving.registry import tasks as tasks
     from .solving.result import Result as Result
     from .solving.solutions import sample as sample

@@ -63,3 +63,7 @@ def brief(value: Any, most: int = 60) -> str:
         return f"{REALS.divide(_as_decimal(value.numerator), _as_decimal(value.denominator)):.6g}"
     text = format_value(value)
     return text if len(text) <= most else text[: most - 3] + "..."
+
+
+def format_cells(cells: float) -> str:
+    return f"{int(cells):,}" if cells < 1e15 else f"2^{math.log2(cells):.1f}" if cells < math.inf else "over 2^930"

@@ -12,12 +12,14 @@ from typing import NamedTuple
 from ..base import tuning, watch
 from ..base.errors import LimitError
 from ..base.markup import printable, text_table
+from ..base.numerals import format_cells
 from ..base.system import format_bytes
 from ..base.work import attempt
 from ..formats.graphs.decompositions import write_decomposition
 from ..model.model import Model
 from ..planning.given_order import GivenOrder
-from ..solving.plan import Plan, Planner, format_cells, layout_of
+from ..solving.plan import Plan, tree_of
+from ..solving.planner import Planner
 from ..structure.buckets import BucketTree, bucket_tree
 from ..structure.registry import named_order, ordering_names
 from ..views.records import Record, plan_record
@@ -62,7 +64,7 @@ def plan(options: Namespace) -> Reply:
         record["orders"] = [*map(_record, tried)]
         text = [_table(tried), "", f"{'best order':<13}{printable(ordering)}", *text]
     if options.td is not None and not stopped:
-        known = layout_of(best).tree if planner.bare_graph else ordering
+        known = tree_of(best) if planner.bare_graph else ordering
         record["td_width"] = _write_decomposition(model, known, seconds, options.td)
         text.append(f"wrote a tree decomposition of width {record['td_width']} to {printable(options.td)}")
     return Reply(lambda: record, lambda: [] if options.td == "-" else text, STOPPED if stopped else ANSWERED)
@@ -117,7 +119,7 @@ def _write_decomposition(model: Model, tree: BucketTree | str, seconds: float | 
 
     graph = labelled_graph(model).graph
     if tree == "auto" and seconds is not None:
-        tree = best_tree(graph, time_limit=seconds)[0]
+        tree = best_tree(graph, None, time_limit=seconds)[0]
     elif isinstance(tree, str):
         tree = bucket_tree(graph, named_order(graph, tree, time_limit=seconds))
     write_decomposition(bag_tree(absorbed(graph, tree), model.labels), path, labels=model.labels)

@@ -7,7 +7,6 @@ import numpy as np
 
 from ..base import tuning
 from ..base.watch import report
-from ..planning.elimination import footprint
 from ..planning.layout import Layout, stages_of
 from ..structure.buckets import bucket_tree, staged
 from ..structure.orderings.local_search import LocalSearch
@@ -41,4 +40,4 @@ def refitted(job: Job, layout: Layout, work: float, seed: int) -> Layout:
 
 
 def _cut(job: Job, layout: Layout) -> list[int]:
-    return footprint(job.elimination(layout)).cut(job.price, job.solution).variables
+    return job.elimination(layout).footprint.cut(job.price, job.solution).variables

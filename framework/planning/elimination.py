@@ -52,7 +52,7 @@ class Elimination(Evaluator):
         """If it `keeps` its messages, its predictions are those of a trace."""
         super().__init__(network)
         self._tree, self._resources, self._solution, self.sparse = tree, resources, solution, sparse
-        self._levels, self._footprint = network.levels, Footprint(network, tree, resources, keeps)
+        self._levels, self.footprint = network.levels, Footprint(network, tree, resources, keeps)
         self._pluses = (OUTERMOST,) if network.levels is None else network.levels.pluses
 
     def run(self, operator: EliminationOperator[Any], network: Network | None = None) -> Any:
@@ -66,13 +66,13 @@ class Elimination(Evaluator):
             from ..kernel.sparse_tables import SparseTables
 
             return self._run_objects(SparseTables(operator), network, solution, "sparse")
-        choose = self._footprint.quickest_cut if can.compiles else self._footprint.cut
+        choose = self.footprint.quickest_cut if can.compiles else self.footprint.cut
         cut = choose(Semiring.price(operator, network), solution)
         if cut.variables and not can.slices:
-            raise self._footprint.refusal(self._footprint.peak_bytes(Semiring.price(operator, network), solution))
+            raise self.footprint.refusal(self.footprint.peak_bytes(Semiring.price(operator, network), solution))
         tables = arithmetic(operator).tables(network)
         if not cut.variables and not solution:
-            return forward(self._table_workspace(operator, self._footprint.for_value, tables))
+            return forward(self._table_workspace(operator, self.footprint.for_value, tables))
         if not cut.variables:
             return self._complete(operator, tables, np.full(len(network), -1))
         value, assignment = self._fold_slices(operator, tables, cut.variables, solution)
@@ -83,14 +83,14 @@ class Elimination(Evaluator):
     def trace(self, operator: EliminationOperator[Any], network: Network | None = None) -> Trace:
         """A forward pass that keeps every message. It is never sliced: it fits, or raises TooLargeError."""
         network = self.network if network is None else network
-        retention = Retention(self._footprint.partition, np.ones(len(self._footprint.partition), bool))
+        retention = Retention(self.footprint.partition, np.ones(len(self.footprint.partition), bool))
         if self.sparse and isinstance(operator, Semiring) and capabilities(operator).sparse:
             workspace = self._object_workspace(KeptRows(operator), retention, network, "sparse")
             return SparseTrace(workspace, forward(workspace))
         if isinstance(operator, Semiring):
-            needed = self._footprint.trace_bytes(Semiring.price(operator, network))
+            needed = self.footprint.trace_bytes(Semiring.price(operator, network))
             if needed > self._resources.memory and len(network):
-                raise self._footprint.refusal(needed)
+                raise self.footprint.refusal(needed)
             workspace = self._table_workspace(operator, retention, arithmetic(operator).tables(network))
         else:
             workspace = self._object_workspace(operator, retention, network, "python")
@@ -100,29 +100,29 @@ class Elimination(Evaluator):
         if self.sparse:  # sorting rows outweighs the arithmetic
             return len(self._tree.parent) * (tuning.SPARSE_BUCKET + price.bucket_seconds * 30)
         try:
-            cut = self._footprint.cut(price, self._solution)
+            cut = self.footprint.cut(price, self._solution)
         except TooLargeError:
             return np.inf
         slices = float(self._tree.sizes[cut.variables].prod())
         largest = min(float(self._tree.message_cells.max(initial=0)), cut.live_cells)
-        effort = cut.cells + FRESH_CELL_EFFORT * (largest + slices * self._footprint.input_cells)
+        effort = cut.cells + FRESH_CELL_EFFORT * (largest + slices * self.footprint.input_cells)
         return effort * price.cell_seconds + slices * len(self._tree) * price.bucket_seconds
 
     def buckets(self, semiring: Semiring, wanted: list[int]) -> dict[int, Bucket[Any]]:
         """These buckets with their tables, from one forward pass. Raises TooLargeError if that does not fit."""
-        partition, cell_bytes = self._footprint.partition, Semiring.price(semiring, self.network).cell_bytes
+        partition, cell_bytes = self.footprint.partition, Semiring.price(semiring, self.network).cell_bytes
         steps = partition.buckets.argsort()[wanted].tolist()
         retention = Retention(partition, partition.waits | np.isin(partition.consumer, steps))
-        if not (needed := (retention.layout[1] + self._footprint.input_cells) * cell_bytes) <= self._resources.memory:
-            raise self._footprint.refusal(needed)
+        if not (needed := (retention.layout[1] + self.footprint.input_cells) * cell_bytes) <= self._resources.memory:
+            raise self.footprint.refusal(needed)
         forward(workspace := self._table_workspace(semiring, retention, arithmetic(semiring).tables(self.network)))
         return {bucket: workspace.bucket(partition.steps, step) for bucket, step in zip(wanted, steps, strict=True)}
 
     def cutset_for_trace(self, price: Price) -> list[int]:
         """The variables to fix, so that a trace of the rest fits. Raises TooLargeError if there are none."""
         if not self.sparse:
-            return self._footprint.cut(price, solution=False).variables
-        if not self._footprint.traces_on_rows(price, _MOST_ROWS):
+            return self.footprint.cut(price, solution=False).variables
+        if not self.footprint.traces_on_rows(price, _MOST_ROWS):
             raise TooLargeError(f"sparse elimination at width {self._tree.width} has more rows than can be kept")
         return []
 
@@ -139,7 +139,7 @@ class Elimination(Evaluator):
 
     def _run_objects(self, operator: EliminationOperator[Any], network: Network, solution: bool, executor: str) -> Any:
         retention = (
-            Retention.for_solution(self._footprint.partition, merge=False) if solution else self._footprint.for_value
+            Retention.for_solution(self.footprint.partition, merge=False) if solution else self.footprint.for_value
         )
         workspace = self._object_workspace(operator, retention, network, executor)
         value = forward(workspace)
@@ -217,10 +217,10 @@ class Elimination(Evaluator):
         """Assign the open variables. If the messages that this needs do not all fit, fix what they reach and repeat."""
         sizes = self._tree.sizes
         room = self._resources.memory / Semiring.price(semiring, self.network).cell_bytes
-        room -= self._footprint.input_cells
+        room -= self.footprint.input_cells
         total = None  # of the first round: later ones may have fixed variables that are to be summed over
         while True:
-            fixed, left, partition = assignment >= 0, tables, self._footprint.partition
+            fixed, left, partition = assignment >= 0, tables, self.footprint.partition
             if fixed.any():
                 left = restrict_tables(tables, sizes, fix(sizes, assignment))
                 partition = self._without(fixed, left)
@@ -243,10 +243,6 @@ class Elimination(Evaluator):
     def _without(self, fixed: Flags, tables: Factors, varying: Flags | None = None) -> Partition:
         tree = slicing.without(self._tree, fixed, tables.scope_start, tables.variables)
         return Partition(tree, tables.scope_start, tables.variables, self._levels, varying)
-
-
-def footprint(elimination: Elimination) -> Footprint:
-    return elimination._footprint
 
 
 def _load(workspace: Workspace, tables: Factors) -> None:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..base import tuning
+from ..base.arrays import Ints
 from ..base.watch import attempt, report
 from ..base.work import Budget
 from .buckets import BucketTree, bucket_tree
@@ -38,22 +39,22 @@ def narrowest(
     return bucket_tree(graph, tree.order, tree.block_start), lower
 
 
-def best_tree(graph: Graph, *, time_limit: float, seed: int = 0) -> tuple[BucketTree, int]:
-    """The best tree that is found in time, and a proven lower bound on the treewidth.
+def best_tree(graph: Graph, stages: Ints | None, *, time_limit: float) -> tuple[BucketTree, int]:
+    """The best tree that is found with that much work and in that time, and a proven lower bound on the treewidth.
 
-    Where all sizes are equal that is the narrowest tree; elsewhere width misleads, and it has the fewest cells.
-    Once the treewidth is settled, only as much more time is spent as the cells are worth.
+    Where all sizes are equal and any order will do, that is the narrowest tree; elsewhere it has the fewest cells.
+    Once the treewidth is settled, only as much more work is spent as the cells are worth.
     """
-    if (graph.sizes == graph.sizes[:1]).all():
-        return narrowest(graph, time_limit=time_limit, seed=seed)
-    tree, lower = narrowest(graph, time_limit=time_limit / 4, seed=seed)
-    search = OrderSearch(graph, seed=seed)
-    with attempt(3 * time_limit / 4):
+    if stages is None and (graph.sizes == graph.sizes[:1]).all():
+        return narrowest(graph, time_limit=time_limit, work=time_limit)
+    tree, lower = narrowest(graph, time_limit=time_limit / 4, work=time_limit / 4)
+    search, rest = OrderSearch(graph, stages), 3 * time_limit / 4
+    with attempt(rest):
         if tree.width > lower:
-            search.advance(math.inf)
+            search.advance(rest)
         else:
-            search.advance_while_it_pays(tuning.TYPICAL_CELL, math.inf)
-    return min(tree, search.best, key=lambda tree: tree.cells), lower
+            search.advance_while_it_pays(tuning.TYPICAL_CELL, rest)
+    return tree if stages is None and tree.cells <= search.best.cells else search.best, lower
 
 
 def _alternate(proof: Proof, local: LocalSearch | None, budget: Budget, must_meet: bool) -> None:

@@ -21,7 +21,8 @@ from ..formats.reading import read
 from ..kernel.resources import Executor
 from ..methods.options import Options, check_time_limit, make_resources
 from ..model.model import Model, internals
-from ..solving.plan import Plan, plan
+from ..solving.plan import Plan
+from ..solving.planner import plan
 from ..solving.registry import name_of, resolve
 from ..solving.result import Result, is_interrupted
 from ..solving.session import check_model, default_task

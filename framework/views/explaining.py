@@ -24,7 +24,8 @@ from ..planning.elimination import Elimination
 from ..planning.given_order import GivenOrder
 from ..planning.layout import Layout, lay_out
 from ..solving.multiplier import multiplied
-from ..solving.plan import Helper, is_bare_graph
+from ..solving.plan import Helper
+from ..solving.planner import is_bare_graph
 from ..solving.problem import Question, as_seen_by
 from ..solving.session import Session, within_limit
 from ..solving.solve import solve

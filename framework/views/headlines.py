@@ -5,8 +5,7 @@ from numbers import Number
 from typing import Any
 
 from ..base.markup import listing
-from ..base.numerals import brief, readable
-from ..solving.plan import format_cells
+from ..base.numerals import brief, format_cells, readable
 from ..solving.result import Result, is_count, solved_parts
 from ..solving.wording import facts
 from .findings import Findings

@@ -8,8 +8,7 @@ import numpy as np
 
 from ..base.errors import ModelError
 from ..base.markup import listing
-from ..base.numerals import brief
-from ..solving.plan import format_cells
+from ..base.numerals import brief, format_cells
 from .findings import Choice, ExplainedBucket, Findings
 from .headlines import by_component, details, summary, verdict
 from .local_tables import Row, Summary
@@ -90,7 +89,7 @@ def _forward(explanation: Findings, shown: list[int], rows: int | None) -> Itera
         bucket = explanation.buckets[number]
         scopes = tree.block(number), np.sort(tree.separator(number))
         names = [_wrapped(listing(outline.names(scope), _NAMES), _NARROW) for scope in scopes]
-        outcome = [format_cells(int(min(bucket.cells, 1e300)))] if bucket.rows is None else _table(bucket, rows)
+        outcome = [format_cells(bucket.cells)] if bucket.rows is None else _table(bucket, rows)
         return [*names, _holdings(bucket), outcome]
 
     last = "Value and local solution" if explanation.assignment is not None else "Value"

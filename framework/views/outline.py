@@ -12,7 +12,6 @@ from ..base.markup import printable
 from ..model.contents import Contents
 from ..model.model import Model
 from ..planning.given_order import GivenOrder
-from ..solving.plan import Plan, layout_of, names_in
 from ..structure.buckets import BucketTree
 from ..structure.graph import Graph
 from ..structure.interaction import labelled_graph
@@ -34,10 +33,6 @@ class Outline:
         work = tuning.SHOWN_ORDER_SEARCH
         tree = given_order.tree(graph, None) if given_order else choose_order(graph, most_work=work)
         return cls(model.labels, graph, tree, Contents(model))
-
-    @classmethod
-    def of_plan(cls, plan: Plan) -> Self:
-        return cls(names_in(plan), layout_of(plan).graph, layout_of(plan).tree)
 
     @classmethod
     def of_graph(cls, graph: Any, order: Any, blocks: Any, decomposition: Any) -> Self:

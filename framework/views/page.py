@@ -7,8 +7,8 @@ from importlib.resources import files
 from typing import Any
 
 from ..base.markup import printable
+from ..base.numerals import format_cells
 from ..base.watch import report
-from ..solving.plan import format_cells
 from .comparison import Comparison
 from .figures import drawing, studies
 from .figures.canvas import rendered

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..base.numerals import format_value
-from ..solving.plan import Plan, layout_of
+from ..solving.plan import Plan, tree_of
 from ..solving.result import Result, Solution, former_labels, is_count
 
 Record = dict[str, Any]
@@ -65,7 +65,7 @@ def plan_record(plan: Plan) -> Record:
         "lower_bound": plan.lower_bound,
         "cells": plain(plan.cells),
         "peak_bytes": plain(plan.peak_bytes),
-        "buckets": len(layout_of(plan).tree),
+        "buckets": len(tree_of(plan)),
         "predicted_seconds": plain(plan.seconds),
         "note": plan.note,
         "capabilities": list(plan.capabilities),

@@ -1,19 +1,18 @@
 """What the buckets alone do not show: what the value means, the levels, and the constraints that a solve can carry."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from ..base.arrays import among, ints, lengths, reduce_rows
 from ..contract.operator import EliminationOperator
 from ..methods.carrying.linking import carried_globals, linking_rows
 from ..methods.carrying.plans import CarriedPlan
 from ..methods.job import Job
-from ..model.contents import Contents
 from ..model.model import Model, internals
 from ..network.levels import name_of_plus
 from ..network.network import Network
+from ..solving.planner import carried_names
 from .passages import Passage, heading, paragraph, tall_table
 
 _NAMES = 8
@@ -56,20 +55,13 @@ def carried(model: Model, job: Job) -> Iterator[Passage]:
     rows, others = linking_rows(job.network), carried_globals(job.network)
     if not (rows or others) or job.can.not_conditioned:
         return
-    states = [(row.scope, "its partial sum") for row in rows]
-    states += [(each.scope, "its state on the separator") for each in others]
-    constraints = Contents(model, terms=False, weights=False)
+    states = [(each.scope, "its state on the separator") for each in others]
+    states += [(row.scope, "its partial sum") for row in rows]
     yield heading("Carried constraints")
     yield paragraph(
         "The buckets below hold these as tables. A solve can also leave them out of the graph, and carry a state for "
         f"each in its messages. The width is then {CarriedPlan(job).schedule.width}."
     )
-    cells = [[[_name(scope, constraints)], [f"{len(scope):,}"], [state]] for scope, state in states]
+    named = zip(carried_names(job, model), states, strict=True)
+    cells = [[[name], [f"{len(scope):,}"], [state]] for name, (scope, state) in named]
     yield tall_table(["Constraint", "Variables", "A message carries"], cells)
-
-
-def _name(scope: Sequence[int], constraints: Contents) -> str:
-    """Lowering keeps no names, so it is that of the stated constraint with most nearly these variables."""
-    shared = reduce_rows(np.add, constraints.scope_start, ints(among(constraints.variables, ints(scope))), 0)
-    likeness = shared / (lengths(constraints.scope_start) + len(scope) - shared)
-    return constraints.name(int(likeness.argmax())) if likeness.max(initial=0) > 0.5 else "(implied by others)"

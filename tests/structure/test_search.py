@@ -82,7 +82,7 @@ def test_a_search_goes_on_where_it_paused():
 def test_orders_are_priced_by_sizes_and_not_by_width():
     graph = nx.complete_bipartite_graph(6, 4)
     nx.set_node_attributes(graph, {vertex: 2 if vertex < 6 else 100 for vertex in graph}, "size")
-    tree, lower = best_tree(flat(graph), time_limit=5)
+    tree, lower = best_tree(flat(graph), None, time_limit=5)
     assert (tree.width, lower) == (6, 4)
     assert choose_order(flat(graph)).cells == tree.cells < 2**15
 

@@ -72,6 +72,15 @@ def test_carried_connectivity():
     assert "no cycle    34         its state on the separator" in text
 
 
+def test_carried_constraints_over_the_same_variables_keep_their_own_names():
+    model = el.Model()
+    used = {edge: model.variable(edge, range(2)) for edge in nx.grid_2d_graph(4, 4).edges}
+    model.add(el.Connected(used), name="joined")
+    model.add(sum(used.values()) <= 17, name="few")
+    text = str(el.explain(model, "count", time_limit=0))
+    assert "joined      24         its state" in text and "few         24         its partial sum" in text
+
+
 def levels_in(explanation):
     section = str(explanation).partition("Combined by")[2].strip().partition("\n\n")[0]
     return [line.split() for line in section.splitlines()[1:]]

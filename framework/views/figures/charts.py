@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...base.arrays import Floats, reduce_rows
-from ...solving.plan import format_cells
+from ...base.numerals import format_cells
 from ..outline import Outline
 from .canvas import BLUE, FAINT, LITERAL, MUTED, blank, quieten, short
 
@@ -18,9 +18,8 @@ def cells_by_bucket(outline: Outline) -> Figure:
     tree, bits = outline.tree, np.log2(outline.tree.sizes)
     message = reduce_rows(np.add, tree.separator_start, bits[tree.separators], 0.0)
     joint = message + reduce_rows(np.add, tree.block_start, bits[tree.order], 0.0)
-    total = format_cells(int(tree.cells) if np.isfinite(tree.cells) else tree.cells)
     named = len(tree) <= _NAMED
-    about = f"{total} cells in all. Joint tables set the time, and messages the memory."
+    about = f"{format_cells(tree.cells)} cells in all. Joint tables set the time, and messages the memory."
     figure = blank(min(9.6, 3 + 0.45 * len(tree)), 2.9, "Cells by bucket", about)
     axes = figure.add_subplot()
     for heights, colour, meaning in ((joint, _JOINT, "joint table"), (message, BLUE, "message")):

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from ...base.errors import StructureError
 from ...model.model import Model
 from ...planning.given_order import GivenOrder
-from ...solving.plan import Plan
+from ...solving.plan import Plan, outline_of
 from ..findings import Findings
 from ..outline import Outline
 from . import charts, graphs, matrix, trees
@@ -26,7 +26,7 @@ def _outline_of(subject: Subject, order: Any, blocks: Any, decomposition: Any) -
         raise StructureError(f"expected a model, graph, plan or explanation, not a {type(subject).__name__}")
     if any(choice is not None for choice in (order, blocks, decomposition)):
         raise StructureError("a plan or an explanation has its order already: give a model or a graph instead")
-    return Outline.of_plan(subject) if isinstance(subject, Plan) else subject._outline
+    return Outline(*outline_of(subject)) if isinstance(subject, Plan) else subject._outline
 
 
 def _public(figure: Callable[[Outline], Figure], about: str) -> Callable[..., Figure]:
