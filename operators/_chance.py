@@ -9,6 +9,7 @@ import numpy as np
 
 from eliminant.base.arrays import Array, Ints
 from eliminant.base.numerals import log10
+from eliminant.tables.algebra import folded
 
 _BITS = 52
 TICKETS = 1 << _BITS
@@ -39,7 +40,8 @@ class Chance:
         bits = math.log2(10) * (log10(target) or 0) - np.log2(tickets / TICKETS).sum(axis=0)
 
         def exactly(draw: int) -> Fraction:
-            return target * Fraction(1 << _BITS * len(tickets), _product(tickets[:, draw].tolist()))
+            product = folded(np.multiply, np.append(tickets[:, draw], 1).astype(object))  # one by one is quadratic
+            return target * Fraction(1 << _BITS * len(tickets), product.item())
 
         return self._events(np.exp2(bits), exactly)
 
@@ -52,10 +54,3 @@ class Chance:
             rest = exactly(event) * TICKETS - int(first_bits[event])
             happened[event] = self._large.randrange(rest.denominator) < rest.numerator
         return happened
-
-
-def _product(numbers: list[int]) -> int:
-    """In pairs, since one by one would take quadratic time."""
-    while len(numbers) > 2:
-        numbers = [math.prod(numbers[at : at + 2]) for at in range(0, len(numbers), 2)]
-    return math.prod(numbers)

@@ -1,6 +1,5 @@
 """The derivatives of a compiled model's total weight."""
 
-import functools
 from typing import Any
 
 import numpy as np
@@ -37,4 +36,4 @@ def _powers_by_cell(network: Network) -> Ints:
 
 def _sums(directions: Factors, by_cell: list[Any], rates: Array) -> list[Any]:
     parts = np.array([*map(reals.multiply, by_cell, rates.tolist())], object)
-    return [reals.presented(functools.reduce(reals.add, own, 0)) for _, own in directions.with_data(parts)]
+    return [reals.total(own.tolist()) for _, own in directions.with_data(parts)]

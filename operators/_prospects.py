@@ -7,7 +7,7 @@ takes the better one. The utility is minus infinity if a limit on the decisions 
 import math
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -16,8 +16,6 @@ from eliminant.base import reals
 from eliminant.base.arrays import Array, Flags, Ints, objects
 from eliminant.base.numerals import REALS, log10
 from eliminant.kit import Answer, Evaluator, Network, Price, price_of
-
-from . import _weights
 
 CHANCE, DECIDE, EXTREME = "plus", "plus_decision", "plus_extreme"
 LIMITS = 1
@@ -37,11 +35,6 @@ class Prospects(Semiring):
 
     def __init__(self, sign: int, rounds: bool) -> None:
         self.sign, self.rounds = sign, rounds
-
-    @classmethod
-    def of(cls, network: Network) -> Self:
-        kinds = [_weights.kind_of(own.data) for own in (network.terms, network.weights) if len(own)]
-        return cls(-1 if network.senses[:1] == ("min",) else 1, "real" in kinds)
 
     @staticmethod
     def plus(a: Any, b: Any) -> Any:

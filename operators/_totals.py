@@ -22,7 +22,7 @@ from eliminant.base.numerals import log10
 from eliminant.kit import Evaluator, Network, Price, price_of
 
 from . import _modular, _weights
-from ._wide_float import FLOATS, POSITIVE_FLOATS, WIDE_FLOATS, as_decimal, centre, in_one_unit
+from ._wide_float import FLOATS, POSITIVE_FLOATS, WIDE_FLOATS, as_decimal, centre, from_wide, in_one_unit
 
 EXACT_IN_FLOATS = 2**53
 """Whatever contributes to a sum of natural numbers is no larger than it, so below this nothing was rounded."""
@@ -39,7 +39,8 @@ class Tally(NamedTuple):
     """Each of its numbers stands for itself divided by `scale` or, if it is a float, times `2**bits`."""
 
     total: Any
-    marginals: Array | None = None
+    marginals: Any = None
+    """An array, if they were asked for."""
     scale: int = 1
     bits: int = 0
 
@@ -179,8 +180,7 @@ def _exact(evaluator: Evaluator, weights: Weights, marginals: bool) -> Tally:
         return _passes(evaluator, semiring, network, marginals)
 
     def bound() -> Decimal:
-        total, _, bits = in_one_unit(evaluator.run(WIDE_FLOATS, Weights(network).magnitudes.network), None)
-        return as_decimal(total, bits)
+        return from_wide(evaluator.run(WIDE_FLOATS, Weights(network).magnitudes.network))
 
     found = whole_numbers(evaluator, count, bound, weights.fit_floats, _ONE_PRIME_DOWNWARD if marginals else _ONE_PRIME)
     return Tally(found.total, found.marginals, scale)
@@ -208,23 +208,17 @@ def _passes(
     return Tally(evaluation.value, entries) if below is None or np.isfinite(entries).all() else Tally(math.inf)
 
 
-class _Complex(Semiring):
-    dtype = np.complex128
-    zero, one = 0j, 1 + 0j
-    plus, times, plus_hidden = np.add, np.multiply, staticmethod(_weights.either)
+class _Unordered(_modular.Exact):
+    """For values that have no maximum, such as polynomials."""
 
-    def lift_weight(self, values: Array) -> Array:
-        return values
-
-
-_COMPLEX = _Complex()
-
-
-class _Polynomials(_modular.Exact):
     plus_hidden: Any = staticmethod(_weights.either)
 
 
-_POLYNOMIALS = _Polynomials()
+class _Complex(_Unordered):
+    dtype: Any = np.complex128
+
+
+_POLYNOMIALS, _COMPLEX = _Unordered(), _Complex()
 
 
 def _as_expression(polynomial: Any) -> Any:

@@ -6,11 +6,34 @@ from typing import Any, Literal
 
 import numpy as np
 
-from eliminant import ModelError
+from eliminant import ModelError, Semiring
 from eliminant.base.arrays import Array
 from eliminant.base.numerals import log10
-from eliminant.base.reals import as_real, presented
+from eliminant.base.reals import as_real, multiply, presented
 from eliminant.kit import Answer, LogWeights, Network
+
+
+class Weighing(Semiring):
+    """Multiplies weights: exactly if they are exact numbers or formulas, and in Decimals if they are floats."""
+
+    dtype = object
+    splits: bool | None = True
+    zero, one = 0, 1
+    times = staticmethod(multiply)
+
+    def lift_weight(self, values: Array) -> Array:
+        return lifted(values)
+
+    def log_weights(self, network: Network) -> LogWeights | None:
+        if not comparable(network):
+            return None
+        weights = network.weights.data
+        whole = kind_of(weights) == "exact" and (weights.dtype != object or all(w.denominator == 1 for w in weights))
+        return LogWeights(network.weights.with_data(logarithms(weights)), whole)
+
+    def answer(self, value: Any, network: Network) -> Answer:
+        # Weights of both signs may cancel, so their total of zero does not say that there is no solution.
+        return Answer(weight := presented(value), bool(value != 0) or not comparable(network), log10(weight))
 
 
 def kind_of(weights: Array) -> Literal["exact", "real", "complex", "symbolic"]:
@@ -22,6 +45,10 @@ def kind_of(weights: Array) -> Literal["exact", "real", "complex", "symbolic"]:
     return "exact" if kinds <= {int, Fraction} else "real" if kinds <= {int, Fraction, float} else "symbolic"
 
 
+def has_floats(network: Network) -> bool:
+    return "real" in [kind_of(own.data) for own in (network.terms, network.weights) if len(own)]
+
+
 def lifted(weights: Array) -> Array:
     return np.array([as_real(weight) for weight in weights.tolist()], object) if kind_of(weights) == "real" else weights
 
@@ -31,21 +58,9 @@ def either(a: Any, b: Any) -> Any:
     return b if a == 0 else a
 
 
-def weight_answer(weight: Any, feasible: bool) -> Answer:
-    return Answer(value := presented(weight), bool(feasible), log10(value))
-
-
 def comparable(network: Network) -> bool:
     weights = network.weights.data
     return kind_of(weights) in ("exact", "real") and not (weights < 0).any()
-
-
-def log_weights(network: Network) -> LogWeights | None:
-    if not comparable(network):
-        return None
-    weights = network.weights.data
-    whole = kind_of(weights) == "exact" and (weights.dtype != object or all(w.denominator == 1 for w in weights))
-    return LogWeights(network.weights.with_data(logarithms(weights)), whole)
 
 
 def logarithms(weights: Array) -> Array:

@@ -36,7 +36,7 @@ class ExpectedUtility(Question):
 
     def operator(self, network: Network) -> Prospects:
         _weights.require_comparable(network, "expected-utility")
-        return Prospects.of(network)
+        return Prospects(-1 if network.senses[:1] == ("min",) else 1, _weights.has_floats(network))
 
     def _reduced(self, network: Network) -> Network:
         return Diagram(network).reduced()

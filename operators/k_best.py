@@ -16,11 +16,11 @@ import numpy as np
 
 from eliminant import Model, Semiring
 from eliminant.base.arrays import Ints
+from eliminant.base.exact import natural
 from eliminant.base.numerals import log10
 from eliminant.kit import Answer, Factors, Network, Problem, Question, Slice, checkpoint, price_of
 from eliminant.solving.listing import Listed, Listing
 
-from ._checks import natural
 from ._ranking import Optimum, Ranking, by_weight, exact_ranking, fast_ranking, optimiser
 
 _Solutions = list[tuple[Any, Ints]]

@@ -5,27 +5,23 @@ from typing import Any
 
 import numpy as np
 
-from eliminant import Model, Semiring
+from eliminant import Model
 from eliminant.base import reals
-from eliminant.base.arrays import Array
-from eliminant.kit import Answer, Evaluator, LogWeights, Network, Price, price_of, wide
+from eliminant.kit import Evaluator, Network, Price, price_of, wide
 
 from . import _weights
 from ._totals import EXACT_IN_FLOATS, Weights, real
 from ._wide_float import Floats, WideFloats
 
 
-class MarginalMap(Semiring):
+class MarginalMap(_weights.Weighing):
     """The most probable values of the shown variables, with all the others summed out.
 
     The shown variables are those of `query`, or else of `model.project`, or else of the model's query file. It is exact
     if the weights are.
     """
 
-    dtype = object
-    splits: bool | None = True
-    zero, one = 0, 1
-    plus, plus_hidden, times = max, staticmethod(reals.add), staticmethod(reals.multiply)
+    plus, plus_hidden = max, staticmethod(reals.add)
     selective = True
 
     def __init__(self, query: Any = None) -> None:
@@ -37,9 +33,6 @@ class MarginalMap(Semiring):
             model.project(query)
         return model
 
-    def lift_weight(self, values: Array) -> Array:
-        return _weights.lifted(values)
-
     def evaluate(self, elimination: Evaluator) -> Any:
         weights = elimination.once(Weights)
         if weights.kind == "real":
@@ -50,14 +43,8 @@ class MarginalMap(Semiring):
             return reals.presented(Fraction(int(best), scale))
         return elimination.run(self)
 
-    def log_weights(self, network: Network) -> LogWeights | None:
-        return _weights.log_weights(network)
-
     def validate(self, network: Network) -> None:
         _weights.require_comparable(network, "marginal-map")
-
-    def answer(self, value: Any, network: Network) -> Answer:
-        return _weights.weight_answer(value, feasible=value != 0)
 
     def price(self, network: Network) -> Price:
         return price_of(np.float64)

@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from itertools import zip_longest
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -11,7 +12,6 @@ from eliminant import ModelError, Semiring
 from eliminant.base import reals
 from eliminant.kit import Answer, Network, Problem, Question, Slice
 
-from . import _weights
 from ._ranking import fast_ranking, optimiser
 from ._totals import Tally, tally
 from .count import Count
@@ -50,7 +50,7 @@ class Marginals(Question):
         found = _merged(problem.gather(_read_weights)) or Tally(0)
         if not isinstance(problem.operator, Count):
             return _probabilities(problem, found)
-        return Answer(found.total, bool(found.total), marginals=_listed(found) if found.total else None)
+        return Answer(found.total, bool(found.total), marginals=found.marginals.tolist() if found.total else None)
 
 
 def _merged(tallies: Iterable[Any]) -> Tally | None:
@@ -64,15 +64,9 @@ def _merged(tallies: Iterable[Any]) -> Tally | None:
     return (first := next(found, None)) and functools.reduce(merge, found, first)
 
 
-def _listed(found: Tally) -> list[Any]:
-    assert found.marginals is not None
-    return list(found.marginals.tolist())
-
-
 def _read_weights(slices: Iterator[Slice]) -> Iterator[tuple[Any, ...]]:
     def of(piece: Slice) -> Tally:
         total, marginals, *unit = tally(piece.evaluator, marginals=True)
-        assert marginals is not None
         return Tally(total, piece.spread(marginals, total, 0), *unit)
 
     if found := _merged(map(of, slices)):
@@ -81,33 +75,27 @@ def _read_weights(slices: Iterator[Slice]) -> Iterator[tuple[Any, ...]]:
 
 def _probabilities(problem: Problem, found: Tally) -> Answer:
     total = found.total
+    answer = problem.operator.answer(found.meaning(total), problem.network)
     if total == 0:
-        answer = problem.operator.answer(found.meaning(total), problem.network)
         if answer.feasible and problem.solve(Count()).feasible:
             raise ModelError("the weights of the solutions add up to zero, so they give no probabilities")
         return replace(answer, feasible=False)
-    assert found.marginals is not None
     if isinstance(total, float):
         shares, nothing = (found.marginals / total).tolist(), 0.0
     else:
-        shares, nothing = [reals.share(part, total) for part in _listed(found)], reals.share(0, total)
-    return replace(_weights.weight_answer(found.meaning(total), True), marginals=shares, unsupported=nothing)
+        shares, nothing = [reals.share(part, total) for part in found.marginals.tolist()], reals.share(0, total)
+    return replace(answer, marginals=shares, unsupported=nothing)
+
+
+_Totals = list[Any]
+"""The best total of all, and then that with each value of each variable. None stands for no solution."""
 
 
 def _best_totals(problem: Problem) -> Answer:
     pick = max if isinstance(problem.operator, MaxSum) else min
-    found = problem.gather(functools.partial(_read_totals, pick))
-    best, totals = functools.reduce(functools.partial(_better, pick), found, _NO_TOTALS)
-    if best is None or not problem.admits(best):
-        return Answer(None, feasible=False)
-    if problem.objective_limit is not None:
-        totals = [total if total is not None and problem.admits(total) else None for total in totals]
-    return Answer(best, marginals=totals, unsupported=None)
-
-
-_Totals = tuple[Any, list[Any]]
-"""The best total of all, and that with each value of each variable. None stands for no solution."""
-_NO_TOTALS: _Totals = None, []
+    found = _best_of(pick, problem.gather(functools.partial(_read_totals, pick)))
+    best, *totals = (total if total is not None and problem.admits(total) else None for total in found)
+    return Answer(None, feasible=False) if best is None else Answer(best, marginals=totals, unsupported=None)
 
 
 def _read_totals(pick: Callable[[Any, Any], Any], slices: Iterator[Slice]) -> Iterator[_Totals]:
@@ -115,14 +103,13 @@ def _read_totals(pick: Callable[[Any, Any], Any], slices: Iterator[Slice]) -> It
         ranking = piece.evaluator.once(fast_ranking)
         evaluation, zero = piece.trace(ranking.semiring, ranking.network), ranking.semiring.zero
         costs = piece.spread(evaluation.marginals(), evaluation.value, zero).tolist()
-        best, *totals = (None if cost == zero else ranking.present(cost) for cost in (evaluation.value, *costs))
-        return best, totals
+        return [None if cost == zero else ranking.present(cost) for cost in (evaluation.value, *costs)]
 
-    yield functools.reduce(functools.partial(_better, pick), map(of, slices), _NO_TOTALS)
+    yield _best_of(pick, map(of, slices))
 
 
-def _better(pick: Callable[[Any, Any], Any], first: _Totals, second: _Totals) -> _Totals:
-    if first[0] is None or second[0] is None:
-        return second if first[0] is None else first
-    pairs = zip(first[1], second[1], strict=True)
-    return pick(first[0], second[0]), [b if a is None else a if b is None else pick(a, b) for a, b in pairs]
+def _best_of(pick: Callable[[Any, Any], Any], parts: Iterator[_Totals]) -> _Totals:
+    best = next(parts, [None])
+    for totals in parts:
+        best = [b if a is None else a if b is None else pick(a, b) for a, b in zip_longest(best, totals)]
+    return best

@@ -19,6 +19,7 @@ from eliminant.base.numerals import log10
 from eliminant.kit import Answer, Evaluator, Network, Price, price_of, wide
 
 from . import _weights
+from ._weights import has_floats
 from ._wide_float import wide_fraction
 
 
@@ -50,7 +51,7 @@ class Mean(Semiring):
 
     def evaluate(self, elimination: Evaluator) -> Any:
         network = elimination.network
-        return _in_floats(elimination, _FLOAT_MOMENTS) if _has_floats(network) else elimination.run(self)
+        return _in_floats(elimination, _FLOAT_MOMENTS) if has_floats(network) else elimination.run(self)
 
     def validate(self, network: Network) -> None:
         task = type(self).__name__.lower()
@@ -64,13 +65,13 @@ class Mean(Semiring):
         if not value[0]:
             return Answer(None, feasible=False)
         found = self._statistic(value[0], *(Fraction(moment) / value[0] for moment in value[1:]))
-        return Answer(reals.presented(reals.as_real(found) if _has_floats(network) else found))
+        return Answer(reals.presented(reals.as_real(found) if has_floats(network) else found))
 
     def _statistic(self, weight: Any, mean: Fraction, mean_square: Fraction) -> Any:
         return mean
 
     def price(self, network: Network) -> Price:
-        return price_of(_FLOAT_MOMENTS.dtype if _has_floats(network) else self.dtype)
+        return price_of(_FLOAT_MOMENTS.dtype if has_floats(network) else self.dtype)
 
 
 class Variance(Mean):
@@ -89,9 +90,6 @@ class Entropy(Mean):
         if not (isinstance(base, Real) and base > 1):
             raise ModelError(f"the base of an entropy must be a number above 1, not {base!r}")
         self.base: float = float(base)
-
-    def lift_objective(self, values: Array) -> Any:
-        return self.one
 
     def lift_weight(self, values: Array) -> Any:
         weights, logarithms = exact_array(values).astype(object), _logarithms(values)
@@ -134,9 +132,6 @@ class _FloatMoments(Semiring):
 
 
 class _FloatLogarithms(_FloatMoments):
-    def lift_objective(self, values: Array) -> Any:
-        return self.one
-
     def lift_weight(self, values: Array) -> Any:
         return wide.lift(values), _logarithms(values), 0.0
 
@@ -150,10 +145,6 @@ def _in_floats(elimination: Evaluator, semiring: _FloatMoments) -> Any:
         raise ModelError("the objective's variance is beyond the range of floats: scale the objective down")
     weight, mean = wide_fraction(weight), Fraction(mean)
     return weight, weight * mean, weight * (Fraction(variance) + mean * mean)
-
-
-def _has_floats(network: Network) -> bool:
-    return "real" in (_weights.kind_of(own.data) for own in (network.terms, network.weights) if len(own))
 
 
 def _logarithms(weights: Array) -> Array:

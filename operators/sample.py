@@ -14,13 +14,13 @@ import numpy as np
 
 from eliminant import Semiring
 from eliminant.base.arrays import Ints
+from eliminant.base.exact import natural
 from eliminant.contract.evaluation import Descent
 from eliminant.kit import Network, Problem, Slice, price_of
 from eliminant.solving.listing import Listed, Listing
 
 from . import _weights
 from ._chance import TICKETS, Chance
-from ._checks import natural
 from ._wide_float import WIDE_FLOATS, relative, wide_fraction
 from .sum_product import SumProduct
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from eliminant import Model, Semiring
 from eliminant.base.arrays import Ints
+from eliminant.base.exact import natural
 from eliminant.kit import Network, Problem, Question, Slice, price_of
 from eliminant.solving.listing import Listed, Listing
 
-from ._checks import natural
 from ._ranking import Optimum, Ranking, exact_ranking, optimiser
 from .boolean import Boolean
 from .sat import Satisfy

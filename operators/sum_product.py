@@ -5,31 +5,23 @@ from typing import Any
 
 import numpy as np
 
-from eliminant import EliminantWarning, Semiring
+from eliminant import EliminantWarning
 from eliminant.base import reals
-from eliminant.base.arrays import Array
-from eliminant.kit import Answer, Evaluator, Factors, LogWeights, Network, Price, price_of
+from eliminant.kit import Evaluator, Factors, Network, Price, price_of
 
 from . import _weights
 from ._totals import total_weight
 
 
-class SumProduct(Semiring):
+class SumProduct(_weights.Weighing):
     """The total weight of all solutions: a partition function, or the probability of the evidence.
 
     It is exact if the weights are, and an expression if they are symbolic. In a projected model, each assignment of
     the shown variables that extends to a solution counts once, provided that only shown variables carry weights.
     """
 
-    dtype = object
-    splits: bool | None = True
     sums_weights = True
-    zero, one = 0, 1
-    plus, times = staticmethod(reals.add), staticmethod(reals.multiply)
-    plus_hidden = staticmethod(_weights.either)
-
-    def lift_weight(self, values: Array) -> Array:
-        return _weights.lifted(values)
+    plus, plus_hidden = staticmethod(reals.add), staticmethod(_weights.either)
 
     def evaluate(self, elimination: Evaluator) -> Any:
         return total_weight(elimination)
@@ -39,10 +31,6 @@ class SumProduct(Semiring):
         from ._derivatives import derivatives
 
         return derivatives(circuit, directions)
-
-    def answer(self, value: Any, network: Network) -> Answer:
-        # Weights of both signs may cancel, so their total of zero does not say that there is no solution.
-        return _weights.weight_answer(value, feasible=value != 0 or not _weights.comparable(network))
 
     def projects(self, network: Network) -> bool:
         if network.shown is None:
@@ -58,9 +46,6 @@ class SumProduct(Semiring):
 
     def settled(self, value: Any, hidden: bool) -> bool:
         return hidden and bool(value != 0)
-
-    def log_weights(self, network: Network) -> LogWeights | None:
-        return _weights.log_weights(network)
 
     def price(self, network: Network) -> Price:
         return price_of(object if _weights.kind_of(network.weights.data) == "symbolic" else np.float64)

@@ -5,7 +5,7 @@ A ragged list is two arrays: `items`, and `start` with one entry more than there
 """
 
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, pairwise
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
@@ -81,6 +81,12 @@ def select_rows(start: Ints, rows: Ints) -> tuple[Ints, Ints]:
 def group_by(keys: Ints, count: int) -> tuple[Ints, Ints]:
     """For each key below `count`, the positions that hold it, in order, as a ragged list."""
     return starts(np.bincount(keys, minlength=count)), keys.argsort(kind="stable")
+
+
+def groups(keys: Ints) -> list[Ints]:
+    """For each key that occurs, in ascending order, the positions that hold it."""
+    start, members = group_by(keys, 0)
+    return [members[first:end] for first, end in pairwise(start.tolist()) if first < end]
 
 
 def reduce_rows(operation: np.ufunc, start: Ints, items: Array, empty: Any) -> Array:

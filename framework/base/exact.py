@@ -82,6 +82,13 @@ def number(value: Any, role: str) -> Number:
     return found
 
 
+def natural(value: Any, name: str, least: int) -> int:
+    """An argument that must be a whole number."""
+    if not isinstance(value, numbers.Integral) or isinstance(value, bool) or int(value) < least:
+        raise ModelError(f"{name} must be a whole number, at least {least}, not {value!r}")
+    return int(value)
+
+
 def compact(values: Sequence[Any]) -> Array:
     """An array of these values: int64 if they are all small ints, else objects."""
     if all(type(value) is int and -MACHINE < value < MACHINE for value in values):

@@ -5,7 +5,7 @@ wherever a quick bound does not show that there is room. Floats that leave their
 """
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,7 @@ import numpy as np
 from ..base.arrays import Array, owners, reduce_rows
 from ..base.errors import OperatorError
 from ..network.factors import Factors
-from ..tables.algebra import Algebra, Operation
-from ..tables.dense import multiplied
+from ..tables.algebra import Algebra, Operation, fields, folded
 
 _WIDER = "write dtype = object to be exact at any size, or dtype = np.float64"
 
@@ -23,9 +22,8 @@ def check_results(name: str, method: str, algebra: Algebra, operation: Operation
     """Try the operation on the identities and on some small numbers, which it is free to refuse."""
     if algebra.dtype.hasobject:
         return
-    identities = [_scalars(algebra.dtype, cell.item()) for cell in (algebra.zero, algebra.one)]
-    small = [_scalars(algebra.dtype, cell) for cell in np.array([2, 3]).astype(algebra.dtype).tolist()]
-    for a, b in itertools.product([*identities, *small], repeat=2):
+    cells = [*algebra.zero, *algebra.one, *np.array([2, 3]).astype(algebra.dtype)]
+    for a, b in itertools.product(map(fields, cells), repeat=2):
         try:
             with np.errstate(all="ignore"):
                 result = operation(a, b)
@@ -117,22 +115,15 @@ def _float_leaves(algebra: Algebra, value: Any) -> list[tuple[int, Any]]:
 
 
 def _columns(values: Array) -> list[Array]:
-    return [own for name in values.dtype.names for own in _columns(values[name])] if values.dtype.names else [values]
+    return _flat(fields(values))
 
 
 def _product(algebra: Algebra, values: Array) -> Any:
-    while len(values) > 2:
-        half = len(values) // 2
-        values = np.append(algebra.times(values[:half], values[half : 2 * half]), values[2 * half :])
-    return multiplied(algebra, list(values[:, None])).item()
+    return folded(algebra.times, values if len(values) else algebra.one).item()
 
 
-def _leaves(dtype: np.dtype[Any]) -> Iterator[np.dtype[Any]]:
-    if dtype.names:
-        for name in dtype.names:
-            yield from _leaves(dtype[name])
-    else:
-        yield dtype
+def _leaves(dtype: np.dtype[Any]) -> list[np.dtype[Any]]:
+    return _flat(_for_each_leaf(dtype, np.dtype))
 
 
 def _flat(value: Any) -> list[Any]:
@@ -141,12 +132,6 @@ def _flat(value: Any) -> list[Any]:
 
 def _plain(value: Any) -> Any:
     return tuple(map(_plain, value)) if isinstance(value, tuple) else np.asarray(value).tolist()
-
-
-def _scalars(dtype: np.dtype[Any], value: Any) -> Any:
-    if dtype.names:
-        return tuple(_scalars(dtype[name], part) for name, part in zip(dtype.names, value, strict=True))
-    return dtype.type(value)
 
 
 def _for_each_leaf(dtype: np.dtype[Any], make: Callable[[np.dtype[Any]], Any]) -> Any:

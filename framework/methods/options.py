@@ -3,11 +3,12 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 from typing import TYPE_CHECKING, Any, get_args
 
 from ..base.arrays import Ints
 from ..base.errors import ModelError
+from ..base.exact import natural
 from ..base.system import parse_bytes, processors, usable_bytes
 from ..kernel.resources import Executor, Resources
 from ..planning.given_order import GivenOrder
@@ -40,8 +41,7 @@ class Options:
 
     def __post_init__(self) -> None:
         _check_choice("method", self.method, METHODS)
-        if not isinstance(self.seed, Integral) or self.seed < 0:
-            raise ModelError(f"seed must be a whole number, at least 0, not {self.seed!r}")
+        natural(self.seed, "seed", 0)
 
     @property
     def distributed(self) -> bool:
@@ -51,10 +51,9 @@ class Options:
 
 def make_resources(memory: float | str | None, threads: int | None, executor: Executor) -> Resources:
     _check_choice("executor", executor, get_args(Executor))
-    if threads is not None and not (isinstance(threads, Integral) and threads >= 1):
-        raise ModelError(f"threads must be a whole number, at least 1, not {threads!r}")
+    cores = processors() if threads is None else min(natural(threads, "threads", 1), processors())
     budget = usable_bytes() / 2 if memory is None else parse_bytes(memory)
-    return Resources(budget, min(int(threads or 0) or processors(), processors()), executor)
+    return Resources(budget, cores, executor)
 
 
 def check_time_limit(seconds: float | None) -> None:

@@ -1,6 +1,5 @@
 """An order that the user gave, or that an earlier plan found, carried over to a simplified network."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -31,31 +30,23 @@ class GivenOrder:
         cls.check_one_of(order, blocks, decomposition)
         if isinstance(order, str):
             return cls(name=order)
-        for name, given in (("order", order), ("blocks", blocks)):
-            if not isinstance(given, Iterable | None):
-                raise StructureError(f"{name} must be a collection, not {given!r}")
+        if order is None and blocks is None and decomposition is None:
+            return None
+        from ..structure.labelled import collection, each_once
+
         if decomposition is not None:
             from ..structure.decompositions import blocks_of_model
 
-            return cls._of_blocks(model, blocks_of_model(model, decomposition))
-        if order is not None:
-            blocks = [[variable] for variable in order]
-        return None if blocks is None else cls._of_blocks(model, [_indices(model, block) for block in blocks])
+            start, members = ragged(blocks_of_model(model, decomposition))
+        else:
+            listed = collection(blocks) if order is None else ([variable] for variable in collection(order))
+            start, members = ragged([[*map(internals(model).index, collection(block))] for block in listed])
+        return cls(position=each_once(members, model.labels, "order").argsort(), block=owners(start))
 
     @staticmethod
     def check_one_of(order: Any, blocks: Any, decomposition: Any) -> None:
         if sum(choice is not None for choice in (order, blocks, decomposition)) > 1:
             raise StructureError("give only one of order, blocks and decomposition")
-
-    @classmethod
-    def _of_blocks(cls, model: Model, blocks: list[list[int]]) -> Self:
-        start, order = ragged(blocks)
-        times = np.bincount(order, minlength=len(model.labels))
-        if (times != 1).any():
-            wrong = int(np.argmax(times != 1))
-            fault = "is missing from" if times[wrong] == 0 else "is more than once in"
-            raise StructureError(f"the variable {model.labels[wrong]!r} {fault} the order")
-        return cls(position=order.argsort(), block=owners(start))
 
     def within(self, origin: Ints) -> Self:
         """For a network whose variables had these numbers."""
@@ -76,12 +67,6 @@ class GivenOrder:
         order = np.lexsort((position, ~known, block, stage))
         joins = known[order][1:] & (np.diff(block[order]) == 0) & (np.diff(stage[order]) == 0)
         return bucket_tree(graph, order, np.flatnonzero(np.r_[True, ~joins, True][: len(order) + 1]))
-
-
-def _indices(model: Model, block: Iterable[Any]) -> list[int]:
-    if isinstance(block, str) or not isinstance(block, Iterable):
-        raise StructureError(f"each block must be a collection of variables, not {block!r}")
-    return [internals(model).index(variable) for variable in block]
 
 
 def _following_neighbours(graph: Graph, position: Ints) -> Ints:

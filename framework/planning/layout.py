@@ -14,7 +14,7 @@ from ..contract.pricing import Price
 from ..lowering.tables.splitting import split, wide_constraints
 from ..network.network import Network
 from ..simplify.at_most_one import exclusions_as_sums
-from ..structure.buckets import BucketTree, bucket_tree
+from ..structure.buckets import BucketTree, bucket_tree, staged
 from ..structure.graph import Graph
 from ..structure.search import choose_order
 from .given_order import GivenOrder
@@ -39,10 +39,9 @@ class Layout:
     @classmethod
     def quick(cls, network: Network, inherited: Ints | None = None) -> "Layout":
         """One greedy order, or the one that these ranks give if that is cheaper."""
-        graph = graph_of(network)
-        tree = choose_order(graph, stages=stages_of(network), most_work=0)
-        layout = cls(network, graph, tree)
-        return layout if inherited is None else layout.cheaper(bucket_tree(graph, _by_rank(network, inherited)))
+        graph, stages = graph_of(network), stages_of(network)
+        layout = cls(network, graph, choose_order(graph, stages=stages, most_work=0))
+        return layout if inherited is None else layout.cheaper(bucket_tree(graph, staged(inherited.argsort(), stages)))
 
     def searched(self, price: Price, work: float, seed: int = 0) -> "Layout":
         """With a better order, if one is found with at most this much work. Cheap plans get less."""
@@ -80,8 +79,7 @@ def lay_out(
 
 def in_small_tables(network: Network) -> Network:
     """With every sum and clause split that could be."""
-    is_wide = wide_constraints(network, _SPLIT_FROM[-1]).any()
-    return _split(network, _splitting_rank(network) if is_wide else None, _SPLIT_FROM[-1], whole_clauses=False)
+    return split(network, _splitting_rank(network, None), _SPLIT_FROM[-1])
 
 
 def _candidates(network: Network, given: GivenOrder | None, whole_clauses: bool) -> Iterator[Network]:
@@ -97,29 +95,17 @@ def _candidates(network: Network, given: GivenOrder | None, whole_clauses: bool)
 
 
 def _splittings(network: Network, given: GivenOrder | None, whole_clauses: bool) -> Iterator[Network]:
-    rank = None
-    if wide_constraints(network, _SPLIT_FROM[-1]).any():
-        has_places = given is not None and given.name is None
-        rank = given.within(np.arange(len(network))).position if given and has_places else _splitting_rank(network)
-    for cells in _worth_trying(network):
-        yield _split(network, rank, cells, whole_clauses)
+    """One for each threshold that splits other constraints than the rest do."""
+    rank, none = _splitting_rank(network, given), network.clauses.take(np.arange(0))
+    for cells in {int(wide_constraints(network, cells).sum()): cells for cells in _SPLIT_FROM}.values():
+        if whole_clauses:
+            yield split(network.replace(clauses=none), rank, cells).replace(clauses=network.clauses)
+        else:
+            yield split(network, rank, cells)
 
 
 def _is_cheap(layout: Layout, price: Price) -> bool:
     return layout.tree.cells * price.cell_seconds < tuning.WORTH_SPLITTING
-
-
-def _worth_trying(network: Network) -> list[int]:
-    """The thresholds for splitting that give different networks."""
-    return list({int(wide_constraints(network, cells).sum()): cells for cells in _SPLIT_FROM}.values())
-
-
-def _split(network: Network, rank: Ints | None, cells: int, whole_clauses: bool) -> Network:
-    rank = np.arange(len(network)) if rank is None else rank
-    if whole_clauses:
-        without = split(network.replace(clauses=network.clauses.take(np.arange(0))), rank, cells)
-        return without.replace(clauses=network.clauses)
-    return split(network, rank, cells)
 
 
 def _ordered(network: Network, price: Price, work: float, given: GivenOrder | None, seed: int) -> Layout:
@@ -130,10 +116,6 @@ def _ordered(network: Network, price: Price, work: float, given: GivenOrder | No
             return Layout(network, graph, tree, final=True)
     tree = choose_order(graph, cell_price=price.cell_seconds, stages=stages, most_work=work, seed=seed)
     return Layout(network, graph, tree)
-
-
-def _by_rank(network: Network, rank: Ints) -> Ints:
-    return rank.argsort() if network.levels is None else np.lexsort((rank, -network.levels.of))
 
 
 def hub_graph(network: Network) -> tuple[Graph, Ints | None]:
@@ -148,7 +130,11 @@ def hub_graph(network: Network) -> tuple[Graph, Ints | None]:
     return hubs, np.append(stages, reduce_rows(np.minimum, scope_start, stages[variables], 1)[wide])
 
 
-def _splitting_rank(network: Network) -> Ints:
-    """Where each variable lies in a walk of the graph with hubs."""
+def _splitting_rank(network: Network, given: GivenOrder | None) -> Ints:
+    """Where each variable lies in the given order, or else in a walk of the graph with hubs."""
+    if not wide_constraints(network, _SPLIT_FROM[-1]).any():
+        return np.arange(len(network))
+    if given is not None and given.name is None:
+        return given.within(np.arange(len(network))).position
     tree = choose_order(hub_graph(network)[0], most_work=tuning.SPLITTING_ORDER_SEARCH)
     return tree.order[select_rows(tree.block_start, tree.postorder)[1]].argsort()[: len(network)]

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..base.errors import ModelError
+from ..base.exact import natural
 from ..base.tuning import BOUNDS_ORDER_SEARCH
 from ..methods.branch_and_bound.marginal_map import MarginalMapSearch
 from ..methods.branch_and_bound.optimiser import Optimiser
@@ -37,8 +38,7 @@ def bounds(
     bounds; with enough for the whole plan, both are the exact value. One side of an optimum is None if no solution
     was found, and both are if there is none.
     """
-    if isinstance(max_cells, bool) or not isinstance(max_cells, int) or max_cells < 1:
-        raise ModelError(f"max_cells must be a whole number, at least 1, not {max_cells!r}")
+    natural(max_cells, "max_cells", 1)
     session = Session(model, task, evidence, make_resources(memory, threads, "auto"), Options())
     with session.within_memory():
         return _bounds(session, max_cells)

@@ -33,16 +33,13 @@ class Watcher:
         self._best: Result | None = None
         self._has_stopped = False
 
-    def hear(self, result: Result) -> None:
-        """A stopped result with a better solution or better bounds. Raises Stopped if the callback asks for that."""
-        self._take(result, None)
-
     def conclude(self, result: Result) -> None:
         """Some engines find no solution before their last one."""
         with suppress(Stopped):
-            self._take(result, result.status)
+            self.hear(result, result.status)
 
-    def _take(self, result: Result, end: str | None) -> None:
+    def hear(self, result: Result, end: str | None = None) -> None:
+        """A stopped result with a better solution or better bounds. Raises Stopped if the callback asks for that."""
         result, best = replace(result, seconds=time.perf_counter() - self._began), self._best
         is_same = best is not None and (result.assignment == best.assignment or result.value == best.value is not None)
         is_better = result.assignment is not None and not is_same and not self._has_stopped

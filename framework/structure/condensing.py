@@ -10,7 +10,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from ..base.arrays import group_by
+from ..base.arrays import groups
 from ..base.errors import LimitError, ModelError, StructureError
 from ..base.exact import exact
 from ..model.expressions import Node, clause, table_over, variable
@@ -18,7 +18,7 @@ from ..model.model import Model, internals
 from ..model.statements import Constraint, SoftConstraint, Statements
 from ..network.factors import Factors
 from .interaction import labelled_graph
-from .labelled import collection
+from .labelled import collection, partition
 from .partitions import twin_classes
 
 _META_VALUES = 2**20
@@ -60,49 +60,40 @@ def condense(problem: Model | Condensed, blocks: Iterable[Iterable[Any]] | None 
     Variables in no block, or alone in one, stay as they are. Condensing the result again deepens its synthesis tree.
     """
     model = problem.model if isinstance(problem, Condensed) else problem
-    partition = _partition(model, blocks)
+    merged = _blocks(model, blocks)
     if internals(model).statements.times or internals(model).statements.quantifiers:
         raise StructureError("a model with decisions or quantifiers cannot be condensed: blocks would lose their order")
     condensed = Model()
     stand_ins: dict[int, Node] = {}
-    for block in partition:
+    for block in merged:
         stand_ins.update(zip(block, _declare(condensed, model, block), strict=True))
     old, new = internals(model), internals(condensed)
     new.statements = _restated(model, stand_ins)
     new.objective_limit, new.multiplier = old.objective_limit, old.multiplier
     new.default_task, new.only_tasks = old.default_task, old.only_tasks
     if old.shown is not None:
-        new.shown = np.flatnonzero(np.isin([block[0] for block in partition], old.shown))
+        new.shown = np.flatnonzero(np.isin([block[0] for block in merged], old.shown))
 
     tree = problem.synthesis_tree.copy() if isinstance(problem, Condensed) else nx.DiGraph()
     tree.add_nodes_from(model.labels)
-    for label, block in zip(condensed.labels, partition, strict=True):
+    for label, block in zip(condensed.labels, merged, strict=True):
         tree.add_edges_from((label, model.labels[member]) for member in block if len(block) > 1)
     return Condensed(condensed, tree)
 
 
-def _partition(model: Model, blocks: Iterable[Iterable[Any]] | None) -> list[list[int]]:
+def _blocks(model: Model, blocks: Iterable[Iterable[Any]] | None) -> list[list[int]]:
     """Blocks that hold each variable once, and do not mix those that are projected on with others."""
     inner = internals(model)
     graph = labelled_graph(model).graph
     shown = np.isin(np.arange(len(graph)), [] if inner.shown is None else inner.shown)
     if blocks is None:
-        start, members = group_by(2 * twin_classes(graph) + shown, 0)
-        return [block.tolist() for block in np.split(members, start[1:-1]) if len(block)]
+        return [block.tolist() for block in groups(2 * twin_classes(graph) + shown)]
     given = [[inner.index(member) for member in collection(block)] for block in collection(blocks)]
-    alone = dict.fromkeys(range(len(graph)))
-    for block in given:
-        if not block:
-            raise StructureError("a block is empty")
-        for member in block:
-            if member not in alone:
-                raise StructureError(f"the variable {model.labels[member]!r} is more than once in the blocks")
-            if shown[member] != shown[block[0]]:
-                raise StructureError(
-                    f"the block of {model.labels[member]!r} is only partly among the projected variables"
-                )
-            del alone[member]
-    return given + [[member] for member in alone]
+    given += [[member] for member in sorted(set(range(len(graph))).difference(*given))]
+    partition(given, model.labels)
+    if mixed := next((block for block in given if shown[block].any() and not shown[block].all()), None):
+        raise StructureError(f"the block of {model.labels[mixed[0]]!r} is only partly among the projected variables")
+    return given
 
 
 def _declare(condensed: Model, model: Model, block: list[int]) -> list[Node]:

@@ -68,15 +68,10 @@ class Labelled:
         return [self.labels[vertex] for vertex in vertices.tolist()]
 
     def order_of(self, order: Order) -> Ints:
-        return self._each_once(ints(self.numbered(order)), "order")
+        return each_once(ints(self.numbered(order)), self.labels, "order")
 
     def partition_of(self, blocks: Blocks) -> tuple[Ints, Ints]:
-        """The blocks as a ragged list."""
-        rows = [self.numbered(block) for block in collection(blocks)]
-        if not all(rows):
-            raise StructureError("a block is empty")
-        start, vertices = ragged(rows)
-        return start, self._each_once(vertices, "blocks")
+        return partition([self.numbered(block) for block in collection(blocks)], self.labels)
 
     def tree(self, order: Order | None, blocks: Blocks | None) -> BucketTree:
         """The elimination in this order, or in these blocks, or else in the default order."""
@@ -87,19 +82,28 @@ class Labelled:
         start, vertices = self.partition_of(blocks)
         return bucket_tree(self.graph, vertices, start)
 
-    def _each_once(self, vertices: Ints, whole: str) -> Ints:
-        times = np.bincount(vertices, minlength=len(self.labels))
-        if (times != 1).any():
-            wrong = int(np.argmax(times != 1))
-            fault = "is more than once in" if times[wrong] else "is missing from"
-            raise StructureError(f"the vertex {self.labels[wrong]!r} {fault} the {whole}")
-        return vertices
+
+def each_once(vertices: Ints, labels: Sequence[Hashable], whole: str) -> Ints:
+    times = np.bincount(vertices, minlength=len(labels))
+    if (times != 1).any():
+        wrong = int(np.argmax(times != 1))
+        fault = "is more than once in" if times[wrong] else "is missing from"
+        raise StructureError(f"{labels[wrong]!r} {fault} the {whole}")
+    return vertices
+
+
+def partition(blocks: list[list[int]], labels: Sequence[Hashable]) -> tuple[Ints, Ints]:
+    """The blocks as a ragged list, if they hold each vertex once."""
+    if not all(blocks):
+        raise StructureError("a block is empty")
+    start, vertices = ragged(blocks)
+    return start, each_once(vertices, labels, "blocks")
 
 
 def collection(items: Any) -> Iterable[Any]:
     """The items, if they are a collection. A string is refused, as its letters are hardly what was meant."""
     if isinstance(items, str) or not isinstance(items, Iterable):
-        raise StructureError(f"expected a collection of vertices, such as a list, not {items!r}")
+        raise StructureError(f"expected a collection of vertices or variables, such as a list, not {items!r}")
     return items
 
 

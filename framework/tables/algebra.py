@@ -58,11 +58,7 @@ class Algebra:
 
     def total(self, values: Array) -> Array:
         """Fold the first axis with `plus`, keeping it with length one."""
-        while len(values) > 1:
-            half = len(values) // 2
-            folded = self.plus(values[:half], values[half : 2 * half])
-            values = np.concatenate([folded, values[-1:]]) if len(values) % 2 else folded
-        return values
+        return folded(self.plus, values)
 
     def best(self, values: Array) -> int:
         """The first position of the value that a selective `plus` picks from a flat array."""
@@ -82,7 +78,7 @@ class Algebra:
             return each(a.astype(object), b.astype(object)).astype(self.dtype)
 
         def at_once(a: Array, b: Array) -> Array:
-            return self._packed(operation(_fields(a), _fields(b)), np.broadcast_shapes(a.shape, b.shape))
+            return self._packed(operation(fields(a), fields(b)), np.broadcast_shapes(a.shape, b.shape))
 
         return at_once if not self.dtype.hasobject and self._agree(at_once, by_cell) else by_cell
 
@@ -107,9 +103,19 @@ class Algebra:
         return packed
 
 
-def _fields(values: Array) -> Any:
+def folded(operation: Operation, values: Array) -> Array:
+    """The first axis, folded by halves until it has length one."""
+    while len(values) > 1:
+        half = len(values) // 2
+        pairs = operation(values[:half], values[half : 2 * half])
+        values = np.concatenate([pairs, values[-1:]]) if len(values) % 2 else pairs
+    return values
+
+
+def fields(values: Array) -> Any:
+    """As operations take them: for compound values, a tuple with an array for each part."""
     names = values.dtype.names
-    return tuple(_fields(values[name]) for name in names) if names else values
+    return tuple(fields(values[name]) for name in names) if names else values
 
 
 def _assign(target: Array, values: Any) -> None:

@@ -10,11 +10,11 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
-from numbers import Integral
 from typing import Any, NamedTuple
 
 from ..base import watch
 from ..base.errors import EliminantError, ModelError
+from ..base.exact import natural
 from ..base.progress import progress_bar
 from ..base.work import Budget
 from ..formats.reading import read
@@ -60,8 +60,6 @@ def compare(
     """
     check_time_limit(time_limit)
     make_resources(memory, threads, executor)  # raise for a bad option, or every run would fail
-    if repeats is not None and not (isinstance(repeats, Integral) and repeats >= 1):
-        raise ModelError(f"repeats must be a whole number, at least 1, not {repeats!r}")
     if methods is not None and method != "auto":
         raise ModelError("give either one method or several methods, not both")
     options: dict[str, Any] = {"memory": memory, "threads": threads, "method": Options(method).method}
@@ -72,7 +70,7 @@ def compare(
         None if tasks is None else _named(tasks, "task", name_of),
         None if orders is None else _named(orders, "order"),
         None if methods is None else _named(methods, "method", lambda each: Options(each).method),
-        repeats,
+        0 if repeats is None else natural(repeats, "repeats", 1),
         options,
     )
     runs = []
@@ -112,7 +110,7 @@ class _Study:
     tasks: _Named | None
     orders: _Named | None
     methods: _Named | None
-    repeats: int | None
+    repeats: int
     options: dict[str, Any]
     """For `solve`."""
     planning_seconds: float = 0.0
@@ -175,7 +173,7 @@ class _Study:
             work, result = Budget(), solved()
             run = replace(run, result=result, work=work.spent, shared_plan=how["plan"] is not None)
             timings: list[float] = []
-            while len(timings) < (self.repeats or 0) and result.status != "stopped":
+            while len(timings) < self.repeats and result.status != "stopped":
                 if (again := solved()).status == "stopped":  # the earlier answer stands
                     break
                 timings.append(again.seconds)

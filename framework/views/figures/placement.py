@@ -2,12 +2,11 @@
 
 import math
 
-import networkx as nx
 import numpy as np
 
-from ...base.arrays import Array, Floats, Ints
+from ...base.arrays import Array, Floats, Ints, groups, ints
 from ...structure.graph import Graph
-from ...structure.labelled import Labelled
+from ...structure.orderings.sweep import breadth_first, components
 
 _ROUNDS, _WORK = 300, 4e7
 _STRIP_VERTICES, _STRIP_RATIO = 60, 7.0
@@ -17,16 +16,14 @@ def place_graph(graph: Graph) -> Floats:
     """An edge is about 1 long. The components stand side by side in rows, the largest first."""
     if not len(graph):
         return np.zeros((0, 2))
-    whole, points = Labelled(graph, range(len(graph))).to_networkx(), np.zeros((len(graph), 2))
-    distance = np.zeros((len(graph), len(graph)), np.float32)
-    for source, found in nx.all_pairs_shortest_path_length(whole):
-        distance[source, list(found)] = list(found.values())
-    components = sorted(map(sorted, nx.connected_components(whole)), key=len)[::-1]
-    drawings = [_place_component(distance[np.ix_(members, members)]) for members in components]
+    points = np.zeros((len(graph), 2))
+    distance = np.array([breadth_first(graph, ints([source]))[1] for source in range(len(graph))], np.float32)
+    parts = sorted(groups(components(graph)), key=len)[::-1]
+    drawings = [_place_component(distance[np.ix_(members, members)]) for members in parts]
     boxes = np.array([np.ptp(drawing, axis=0) + 1 for drawing in drawings])
     page = max(1.15 * boxes[:, 0].max(), math.sqrt(2 * boxes.prod(axis=1).sum()))
     left = top = bottom = 0.0
-    for members, drawing, (width, height) in zip(components, drawings, boxes, strict=True):
+    for members, drawing, (width, height) in zip(parts, drawings, boxes, strict=True):
         if left + width > page:
             left, top = 0.0, bottom
         points[members] = drawing - drawing.min(axis=0) + [left, top - height]
