@@ -10,11 +10,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..base import tuning
-from ..base.arrays import Floats, Matrix
+from ..base.arrays import Floats
 from ..base.work import spend
-from ..native import native
-from .program import Block, Step, Weights
-from .rows import Batch, Numbers, RowSet
+from .program import Block, Step, Sums, Weights, least_inside
+from .rows import Batch, RowSet
 from .sums import Axis, PartialSum
 
 _TRIED, _KEPT = 12, 4
@@ -50,53 +49,21 @@ class Lookahead:
         spend(tuning.BOUNDED_ROW * len(batch))
         batch.keep((sums @ self._mixtures <= self._room[step][states.numbers(bare)]).all(axis=1))
 
-    def _limits(self, mixtures: Matrix[np.float64]) -> Floats:
+    def _limits(self, mixtures: Sums) -> Floats:
         uppers, lowers = np.array([(own.row.upper, own.row.lower) for own in self._sums], float).T[..., None]
         limits: Floats = (mixtures * np.where(mixtures > 0, uppers, lowers)).sum(axis=0)
         return limits
 
-    def _inside(self, mixtures: Matrix[np.float64], keeps: bool) -> dict[Block, Matrix[np.float64]]:
-        """For each row of each block and each mixture, the least sum over the variables that it stands for."""
-        least: dict[Block, Matrix[np.float64]] = {}
-        for step in self._steps:
-            for side in (step.left, step.right):
-                if isinstance(side, Weights):
-                    least[side] = np.column_stack([*map(side.totals, self._amounts)]) @ mixtures
-            left, right = (least[side] if keeps else least.pop(side) for side in (step.left, step.right))
-            least[step] = _least_sums(step.count, step.rows, step.lefts, step.rights, left, right)
-        return least
+    def _inside(self, mixtures: Sums, keeps: bool) -> dict[Block, Sums]:
+        def of_weights(block: Weights) -> Sums:
+            return np.column_stack([*map(block.totals, self._amounts)]) @ mixtures
 
-    def _room_by_step(self) -> list[Matrix[np.float64]]:
+        return least_inside(self._steps, of_weights, keeps)
+
+    def _room_by_step(self) -> list[Sums]:
         """For each state and each mixture, the greatest partial sum from which a solution can follow."""
         inside = self._inside(self._mixtures, keeps=True)
-        outside: dict[Block, Matrix[np.float64]] = {self._steps[-1]: -self._limits(self._mixtures)[None]}
+        outside: dict[Block, Sums] = {self._steps[-1]: -self._limits(self._mixtures)[None]}
         for step in reversed(self._steps):
-            sides = (step.left, step.lefts), (step.right, step.rights)
-            for (side, rows), (other, others) in (sides, sides[::-1]):
-                if isinstance(side, Step):
-                    outside[side] = _least_sums(side.count, rows, step.rows, others, outside[step], inside[other])
-            del inside[step.left], inside[step.right]
+            outside |= step.least_outside(outside[step], inside.pop(step.left), inside.pop(step.right))
         return [_ROUNDING - outside.pop(step) for step in self._steps]
-
-
-def _least_sums(
-    count: int, targets: Numbers, firsts: Numbers, seconds: Numbers, a: Matrix[np.float64], b: Matrix[np.float64]
-) -> Matrix[np.float64]:
-    least = np.full((count, a.shape[1]), np.inf)
-    _lower(targets, firsts, seconds, least, a, b, work=len(targets) * a.shape[1])
-    spend(tuning.START_STEP + tuning.CUT_STEP * len(targets) * a.shape[1])
-    return least
-
-
-@native
-def _lower(
-    targets: Numbers,
-    firsts: Numbers,
-    seconds: Numbers,
-    least: Matrix[np.float64],
-    a: Matrix[np.float64],
-    b: Matrix[np.float64],
-) -> None:
-    for arc in range(len(targets)):
-        for at in range(least.shape[1]):
-            least[targets[arc], at] = min(least[targets[arc], at], a[firsts[arc], at] + b[seconds[arc], at])

@@ -4,7 +4,7 @@ Under a linking row, a row's value is a vector with a *cell* for each partial su
 convolution. Without one, a row is a single cell.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -12,10 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base import tuning
-from ..base.arrays import Ints, Matrix, group_by, lengths, owners, select_rows, starts
+from ..base.arrays import Ints, Matrix, group_by, ints, lengths, owners, select_rows, starts
 from ..base.work import spend
 from ..native import native
 from .rows import Numbers
+
+Sums = Matrix[np.float64]
+"""For each row of a block, the least that each of several linear sums can come to."""
 
 _FAR = 1 << 61
 SLIDING_RUN = 24
@@ -148,6 +151,15 @@ class Step(Block):
         arc, _, left, right = self.cell_arcs(self.arcs_by_row[1][positions], (cells - first + low)[owner])
         return owner[arc], left, right
 
+    def least_outside(self, own: Sums, left: Sums, right: Sums) -> dict[Block, Sums]:
+        """Over all other variables, for each input that is a step: from its `own` such sums, and those inside each."""
+        sides = (self.left, self.lefts, self.rights, right), (self.right, self.rights, self.lefts, left)
+        return {
+            side: _least_sums(side.count, rows, self.rows, others, own, inside)
+            for side, rows, others, inside in sides
+            if isinstance(side, Step)
+        }
+
 
 def _window_lengths(block: Block) -> Ints:
     assert block.windows is not None
@@ -164,52 +176,45 @@ def _ranges(first: Ints, past: Ints) -> tuple[Ints, Ints]:
 def set_windows(steps: list[Step]) -> None:
     """Give each row the partial sums that it can reach, and from which the root's 0 can be reached.
 
-    The weights must have their windows already.
+    The weights must have their windows already. Their sums are small, so floats hold all totals exactly.
     """
-    reach: dict[Block, Matrix[np.int64]] = {}
 
-    def reach_of(block: Block) -> Matrix[np.int64]:
-        return reach[block] if isinstance(block, Step) else np.column_stack(block.spans(np.arange(block.count))[1:])
+    def of_weights(block: Weights) -> Sums:
+        _, low, past = block.spans(np.arange(block.count))
+        return np.column_stack([low, 1 - past]).astype(float)
 
-    for step in steps:
-        reach[step] = _no_sums(step.count)
-        arcs = step.rows, step.lefts, step.rights
-        _reach_up(*arcs, reach[step], reach_of(step.left), reach_of(step.right), work=8 * len(step.rows))
-        spend(tuning.WINDOWED_ARC * len(step.rows) + tuning.START_STEP)
-    wanted: dict[Block, Matrix[np.int64]] = {steps[-1]: np.tile([0, 1], (steps[-1].count, 1))}
+    # A range is two least sums: of the amounts, and of their negatives.
+    reach = least_inside(steps, of_weights, keeps=True)
+    wanted: dict[Block, Sums] = {steps[-1]: np.zeros((steps[-1].count, 2))}
     for step in reversed(steps):
-        own, needed = reach.pop(step), wanted.pop(step)
-        own[:, 0], own[:, 1] = np.maximum(own[:, 0], needed[:, 0]), np.minimum(own[:, 1], needed[:, 1])
-        step.windows = Windows(own[:, 0].copy(), starts(np.maximum(own[:, 1] - own[:, 0], 0)))
-        sides = (step.left, step.lefts), (step.right, step.rights)
-        for (side, rows), (other, others) in (sides, sides[::-1]):
-            if isinstance(side, Step):
-                wanted[side] = _no_sums(side.count)
-                _reach_down(step.rows, rows, others, own, wanted[side], reach_of(other), work=8 * len(rows))
-        spend(tuning.WINDOWED_ARC * len(step.rows) + tuning.START_STEP)
+        own = np.maximum(reach[step], wanted.pop(step))
+        counts = np.maximum(1 - own.sum(axis=1), 0)
+        step.windows = Windows(ints(np.minimum(own[:, 0], _FAR)), starts(counts))
+        own[counts == 0] = np.inf
+        wanted |= step.least_outside(own, *(reach[side][:, ::-1].copy() for side in (step.left, step.right)))
+        del reach[step]
+        spend(tuning.WINDOWED_ARC * len(step.rows))
 
 
-def _no_sums(count: int) -> Matrix[np.int64]:
-    return np.tile([_FAR, -_FAR], (count, 1))
+def least_inside(steps: Sequence[Step], of_weights: Callable[[Weights], Sums], keeps: bool) -> dict[Block, Sums]:
+    """Over the variables that each block stands for. Unless it `keeps` them all, only the last step's are left."""
+    least: dict[Block, Sums] = {}
+    for step in steps:
+        least |= {side: of_weights(side) for side in (step.left, step.right) if isinstance(side, Weights)}
+        left, right = (least[side] if keeps else least.pop(side) for side in (step.left, step.right))
+        least[step] = _least_sums(step.count, step.rows, step.lefts, step.rights, left, right)
+    return least
+
+
+def _least_sums(count: int, targets: Numbers, firsts: Numbers, seconds: Numbers, a: Sums, b: Sums) -> Sums:
+    least = np.full((count, a.shape[1]), np.inf)
+    _lower(targets, firsts, seconds, least, a, b, work=4 * len(targets) * a.shape[1])
+    spend(tuning.START_STEP + tuning.CUT_STEP * len(targets) * a.shape[1])
+    return least
 
 
 @native
-def _reach_up(
-    rows: Numbers, lefts: Numbers, rights: Numbers, own: Matrix[np.int64], a: Matrix[np.int64], b: Matrix[np.int64]
-) -> None:
-    """Each matrix has, for each row, its least sum and the one past its greatest."""
-    for arc in range(len(rows)):
-        row, left, right = rows[arc], lefts[arc], rights[arc]
-        own[row, 0] = min(own[row, 0], a[left, 0] + b[right, 0])
-        own[row, 1] = max(own[row, 1], a[left, 1] + b[right, 1] - 1)
-
-
-@native
-def _reach_down(
-    rows: Numbers, lefts: Numbers, rights: Numbers, own: Matrix[np.int64], a: Matrix[np.int64], b: Matrix[np.int64]
-) -> None:
-    for arc in range(len(rows)):
-        row, left, right = rows[arc], lefts[arc], rights[arc]
-        if own[row, 0] < own[row, 1]:
-            a[left, 0] = min(a[left, 0], own[row, 0] - b[right, 1] + 1)
-            a[left, 1] = max(a[left, 1], own[row, 1] - b[right, 0])
+def _lower(targets: Numbers, firsts: Numbers, seconds: Numbers, least: Sums, a: Sums, b: Sums) -> None:
+    for arc in range(len(targets)):
+        for at in range(least.shape[1]):
+            least[targets[arc], at] = min(least[targets[arc], at], a[firsts[arc], at] + b[seconds[arc], at])
