@@ -5,35 +5,38 @@ nothing in each of its tables (a support); a table's earliest variable has such 
 other values (full supports); and every variable has one free value with full supports in all its tables.
 """
 
+from ...structure.orderings.heap import drop_first
+from ...structure.orderings.heap import settle as settle_in_heap
 from .state import ASSIGNED, CHANGED, COST, COUNT, DEGREE, DOUBTED, FORBIDDEN, MOVED, NONE, SUPPORT, State, store
 
 
 def propagate(s: State) -> bool:
     """Take one step, if there is one left to take."""
     room = s.ceiling - s.bound
-    if s.heap_size[ASSIGNED]:
-        _disconnect(s, _pop(s, ASSIGNED))
-    elif s.heap_size[CHANGED]:
-        variable = _pop(s, CHANGED)
+    if not s.heap_size:
+        if s.pruned_for == room:
+            return False
+        s.pruned_for = room
+        for place in range(s.free):
+            settle(s, s.variables[place])
+        return True
+    queue = s.heap[0] // s.variable_count
+    variable = (queue + 1) * s.variable_count - 1 - s.heap[0]
+    s.heap_size = drop_first(s.heap, s.heap_place, s.heap_key, s.heap_size)
+    if queue == ASSIGNED:
+        _disconnect(s, variable)
+    elif queue == CHANGED:
         lost, s.has_lost[variable] = s.has_lost[variable], 0
         for use in range(s.use_start[variable], s.use_start[variable] + s.degree[variable]):
             _revise(s, s.uses[use], lost)
         if s.cost[s.slot[variable] + s.support[variable]] > s.negligible:
             _push(s, DOUBTED, variable)
-    elif s.heap_size[DOUBTED]:
-        variable = _pop(s, DOUBTED)
-        if not s.trusts_supports and not _is_supported(s, variable):
-            for use in range(s.use_start[variable], s.use_start[variable] + s.degree[variable]):
-                _support_fully(s, s.uses[use], 0)
-            # Tables that overlap may have promised the same costs twice, and would then do so again and again.
-            s.trusts_supports = int(s.ceiling - s.bound == room)
-            _push(s, DOUBTED, variable)
-    elif s.pruned_for != room:
-        s.pruned_for = room
-        for place in range(s.free):
-            settle(s, s.variables[place])
-    else:
-        return False
+    elif not s.trusts_supports and not _is_supported(s, variable):
+        for use in range(s.use_start[variable], s.use_start[variable] + s.degree[variable]):
+            _support_fully(s, s.uses[use], 0)
+        # Tables that overlap may have promised the same costs twice, and would then do so again and again.
+        s.trusts_supports = int(s.ceiling - s.bound == room)
+        _push(s, DOUBTED, variable)
     return True
 
 
@@ -227,26 +230,6 @@ def _cheapest_tuple(s: State, edge: int, value: int, full: int) -> int:
 
 
 def _push(s: State, queue: int, variable: int) -> None:
-    if not s.queued[variable] & 1 << queue:
-        s.queued[variable] |= 1 << queue
-        heaps, heap = s.heaps, queue * s.variable_count - 1  # places count from 1
-        s.heap_size[queue] = place = s.heap_size[queue] + 1
-        while place > 1 and heaps[heap + (place >> 1)] < variable:
-            heaps[heap + place] = heaps[heap + (place >> 1)]
-            place >>= 1
-        heaps[heap + place] = variable
-
-
-def _pop(s: State, queue: int) -> int:
-    """The latest variable: costs flow towards earlier ones, so those can wait."""
-    heaps, heap = s.heaps, queue * s.variable_count - 1  # places count from 1
-    latest, sinking, length, child = heaps[heap + 1], heaps[heap + s.heap_size[queue]], s.heap_size[queue] - 1, 2
-    while child <= length:
-        child += child < length and heaps[heap + child + 1] > heaps[heap + child]
-        if heaps[heap + child] < sinking:
-            break
-        heaps[heap + (child >> 1)] = heaps[heap + child]
-        child *= 2
-    heaps[heap + (child >> 1)], s.heap_size[queue] = sinking, length
-    s.queued[latest] &= ~(1 << queue)
-    return int(latest)
+    entry = (queue + 1) * s.variable_count - 1 - variable
+    if s.heap_place[entry] < 0:
+        s.heap_size = settle_in_heap(s.heap, s.heap_place, s.heap_key, s.heap_size, entry)

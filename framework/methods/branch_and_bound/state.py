@@ -6,7 +6,7 @@ value of each of its edges.
 
 import numpy as np
 
-from ...base.arrays import Ints, group_by, ints, lengths, owners, reduce_rows, starts
+from ...base.arrays import Floats, Ints, group_by, ints, lengths, owners, reduce_rows, starts
 from ...native.struct import Struct
 from .cost_network import CostNetwork
 
@@ -64,9 +64,10 @@ class State(Struct):
     residue_start: Ints
     residues: Ints  # for each value of each edge, the other values of the tuple that was last found cheapest
 
-    heaps: Ints  # the queues, each with room for all variables
-    heap_size: Ints
-    queued: Ints  # for each variable, a bit for each queue that it is in
+    heap: Ints  # the queues in turn, each with its latest variable first: costs flow to earlier ones, so those can wait
+    heap_size: int
+    heap_place: Ints
+    heap_key: Floats
     has_lost: Ints  # whether a variable has lost values since its tables were revised
     scratch: Ints
     restored: Ints
@@ -95,10 +96,9 @@ def undo(s: State, depth: int) -> None:
         s.restored[s.trail[top]] = s.trail[top + 1]
     s.bound, s.pruned_for = s.path[at + BOUND], s.path[at + _PRUNED_FOR]
     s.free, s.trail_top = s.path[at + _FREE], s.path[at + _TRAIL_TOP]
-    for queue in range(DOUBTED + 1):
-        for place in range(queue * s.variable_count, queue * s.variable_count + s.heap_size[queue]):
-            s.queued[s.heaps[place]] = s.has_lost[s.heaps[place]] = 0
-        s.heap_size[queue] = 0
+    for place in range(s.heap_size):
+        s.heap_place[s.heap[place]], s.has_lost[s.variable_count - 1 - s.heap[place] % s.variable_count] = -1, 0
+    s.heap_size = 0
 
 
 def loaded(network: CostNetwork, trail_bytes: float) -> State:
@@ -108,8 +108,8 @@ def loaded(network: CostNetwork, trail_bytes: float) -> State:
     s.variable_count, s.variables, s.free, s.slot = count, np.arange(count), count, network.slot
     s.values, s.preferred = np.arange(s.slot[-1]) - s.slot[:-1].repeat(sizes), np.full(count, NONE)
     s.path = np.zeros(DECISION * (s.slot[-1] + count + 1), np.int64)
-    s.heaps, s.heap_size = np.tile(s.variables[::-1], 3), ints([0, count, count])
-    s.queued, s.has_lost = np.full(count, 1 << CHANGED | 1 << DOUBTED), np.ones(count, np.int64)
+    s.heap, s.heap_size, s.heap_key = np.arange(count, 4 * count), 2 * count, np.arange(3.0 * count)
+    s.heap_place, s.has_lost = np.append(np.full(count, -1), np.arange(2 * count)), np.ones(count, np.int64)
     s.scratch = np.empty(2 * sizes.max(initial=0), np.int64)
 
     table = owners(tables.scope_start)
