@@ -12,11 +12,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ...base.arrays import Ints, ints
+from ...base.arrays import ints
 from ...base.errors import CheckpointError
 from ...base.files import write_atomically
 from ...contract.operator import Task
 from ...network.network import digest_of
+from ..external.solver import BlockAnswer
 from ..job import Job, Outcome
 from ..slices import Branch
 from . import values
@@ -44,35 +45,27 @@ class Checkpoint:
         self.slices: list[Branch] = [tuple((variable, value) for variable, value in fixed) for fixed in plan["slices"]]
         self._plan = _digest(plan)
 
-    def load(self, number: int) -> Outcome | None:
-        if (stored := self._load("slice", number)) is None:
+    def load(self, key: int | bytes) -> Any:
+        """The `Outcome` of the slice with this number, or the `BlockAnswer` for this digest. None if it is not kept."""
+        kind, label = _kind_and_label(key)
+        if not (path := self._folder / f"{kind}-{label}.json").exists():
             return None
-        value = self._zero if stored["value"] is None else values.decode(stored["value"])
-        return Outcome(value, stored["assignment"], stored["method"])
+        stored = self._read(path.name)
+        if (stored.get("plan"), stored.get(kind)) != (self._plan, label):
+            raise CheckpointError(f"{path} belongs to another run: delete it to solve that part again")
+        found = None if stored["assignment"] is None else ints(stored["assignment"]), stored["method"]
+        if kind == "block":
+            return found
+        return Outcome(self._zero if stored["value"] is None else values.decode(stored["value"]), *found)
 
-    def save(self, number: int, outcome: Outcome) -> None:
-        value = None if outcome.value == self._zero else values.encode(outcome.value)
-        self._save("slice", number, outcome.assignment, outcome.method, value=value)
-
-    def load_block(self, digest: bytes) -> tuple[Ints | None, str] | None:
-        stored = self._load("block", digest.hex())
-        return None if stored is None else (stored["assignment"], stored["method"])
-
-    def save_block(self, digest: bytes, answer: tuple[Ints | None, str]) -> None:
-        self._save("block", digest.hex(), *answer)
-
-    def _load(self, kind: str, key: int | str) -> dict[str, Any] | None:
-        name = f"{kind}-{key}.json"
-        if not (self._folder / name).exists():
-            return None
-        stored = self._read(name)
-        if (stored.get("plan"), stored.get(kind)) != (self._plan, key):
-            raise CheckpointError(f"{self._folder / name} belongs to another run: delete it to solve that part again")
-        return stored | {"assignment": None if stored["assignment"] is None else ints(stored["assignment"])}
-
-    def _save(self, kind: str, key: int | str, assignment: Ints | None, method: str, **more: Any) -> None:
-        found = {"assignment": None if assignment is None else assignment.tolist(), "method": method}
-        self._write(f"{kind}-{key}.json", {"plan": self._plan, kind: key} | more | found)
+    def save(self, key: int | bytes, found: Outcome | BlockAnswer) -> None:
+        kind, label = _kind_and_label(key)
+        content: dict[str, Any] = {"plan": self._plan, kind: label}
+        if isinstance(found, Outcome):
+            content["value"] = None if found.value == self._zero else values.encode(found.value)
+            found = found.assignment, found.method
+        content |= {"assignment": None if found[0] is None else found[0].tolist(), "method": found[1]}
+        self._write(f"{kind}-{label}.json", content)
 
     def _write(self, name: str, content: dict[str, Any]) -> None:
         try:
@@ -94,6 +87,10 @@ class Checkpoint:
         except (OSError, ValueError, KeyError, TypeError, RecursionError) as error:
             remedy = "use another folder" if name == "plan.json" else "delete it to solve that part again"
             raise CheckpointError(f"{path} is damaged ({error}): {remedy}") from error
+
+
+def _kind_and_label(key: int | bytes) -> tuple[str, int | str]:
+    return ("block", key.hex()) if isinstance(key, bytes) else ("slice", key)
 
 
 def _digest(content: Any) -> str:

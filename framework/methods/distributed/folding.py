@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -55,7 +55,8 @@ def _fold(job: Job, slices: list[Branch], checkpoint: Checkpoint | None) -> Outc
     operator = job.operator
     found: dict[int, Outcome] = {}
     last = len(slices)  # the first slice that settles the answer
-    with contextlib.closing(_outcomes(job, slices, checkpoint, _solve, operator)) as outcomes:
+    outcomes = _outcomes(job, slices, checkpoint, lambda job, _, branch: solve_slice(job, branch), operator)
+    with contextlib.closing(outcomes):
         for number, outcome in outcomes:
             found[number] = outcome
             if outcome.assignment is not None and job.costs is not None:
@@ -90,10 +91,6 @@ def gather(job: Job, task: Task, read: _Read, note: Callable[[str], None]) -> It
                     report("solving slices", (due := due + 1) / len(slices))
 
 
-def _solve(job: Job, number: int, branch: Branch) -> Outcome:
-    return solve_slice(job, branch)
-
-
 def _read(read: _Read, job: Job, number: int, branch: Branch) -> Outcome:
     methods: list[str] = []
     slices = filter(None, slices_of(job, lambda method, _: methods.append(method), branch, number))
@@ -104,43 +101,44 @@ def _read(read: _Read, job: Job, number: int, branch: Branch) -> Outcome:
 def _outcomes(
     job: Job, slices: list[Branch], checkpoint: Checkpoint | None, work: _Work, task: Task
 ) -> Generator[tuple[int, Outcome], None, None]:
-    stored = [checkpoint.load(number) if checkpoint else None for number in range(len(slices))]
-    yield from ((number, outcome) for number, outcome in enumerate(stored) if outcome is not None)
-    left = {number: (number, slices[number]) for number, outcome in enumerate(stored) if outcome is None}
-    resources, client = job.resources, job.options.client
-    options = replace(job.options, client=None, checkpoint=None, improved=None)
-    results: Iterable[tuple[int, Outcome]]
-    if client is None or options.solve_blocks:
-        local = Job(job.operator, job.network, resources, options, job.solution, job.keeps)
-        results = ((number, work(local, number, slices[number])) for number in left)
-    else:
-        resources = Resources(resources.memory, 1, resources.executor)  # Dask gives each thread its own slice
-        remote = Job(job.operator, job.network, resources, options, job.solution, job.keeps)
-        results = scatter_map(client, _on_worker, (work, remote), left, task)
-    for number, outcome in results:
-        if checkpoint is not None:
-            checkpoint.save(number, outcome)
-        yield number, outcome
+    client, options = job.options.client, replace(job.options, client=None, checkpoint=None, improved=None)
+    local = Job(job.operator, job.network, job.resources, options, job.solution, job.keeps)
+
+    def solve(left: Mapping[int, tuple[int, Branch]]) -> Iterator[tuple[int, Outcome]]:
+        if client is None or options.solve_blocks:
+            return ((number, work(local, *numbered)) for number, numbered in left.items())
+        return scatter_map(client, _on_worker, (work, _with_one_thread(local)), left, task)
+
+    return _resumed(checkpoint, {numbered[0]: numbered for numbered in enumerate(slices)}, solve)
 
 
 def _solve_blocks(
     client: Any, checkpoint: Checkpoint | None, solvers: Sequence[Solver], calls: _Calls, threads: int
 ) -> Iterator[tuple[bytes, BlockAnswer]]:
-    """What `solve_blocks` does, on the cluster if there is one, and only for what the checkpoint lacks."""
-    stored = {key: answer for key in calls if checkpoint and (answer := checkpoint.load_block(key))}
+    """What `solve_blocks` does, on the cluster if there is one."""
+    if client is None:
+        return _resumed(checkpoint, calls, lambda left: solve_blocks(solvers, left, threads))
+    return _resumed(checkpoint, calls, lambda left: scatter_map(client, solve_block, solvers, left, solvers[0]))
+
+
+def _resumed(
+    checkpoint: Checkpoint | None, units: Mapping[Any, Any], solve: Callable[[Any], Iterator[tuple[Any, Any]]]
+) -> Generator[tuple[Any, Any], None, None]:
+    """Each unit's key and result. Only those that the checkpoint lacks are solved, and then it keeps them."""
+    stored = {key: found for key in units if checkpoint and (found := checkpoint.load(key))}
     yield from stored.items()
-    left = {key: subproblem for key, subproblem in calls.items() if key not in stored}
-    if client is None or not left:
-        answers = solve_blocks(solvers, left, threads)
-    else:
-        answers = scatter_map(client, solve_block, solvers, left, solvers[0])
-    for key, answer in answers:
+    left = {key: unit for key, unit in units.items() if key not in stored}
+    for key, found in solve(left) if left else ():
         if checkpoint:
-            checkpoint.save_block(key, answer)
-        yield key, answer
+            checkpoint.save(key, found)
+        yield key, found
 
 
 def _on_worker(shared: tuple[_Work, Job], numbered: tuple[int, Branch]) -> Outcome:
     work, job = shared
-    job.resources = Resources(min(job.resources.memory, worker_memory()), 1, job.resources.executor)
-    return work(job, *numbered)
+    return work(_with_one_thread(job), *numbered)
+
+
+def _with_one_thread(job: Job) -> Job:
+    """Dask gives each thread its own slice, and its own share of a worker's memory."""
+    return replace(job, resources=Resources(min(job.resources.memory, worker_memory()), 1, job.resources.executor))
