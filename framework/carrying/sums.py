@@ -7,8 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..base.arrays import Array, Flags, Floats, Ints, ints, starts
+from ..base.arrays import Array, Floats, Ints, ints, starts
 from ..network.network import Sum, extremes
+from ..simplify.restriction import Restriction
 from .carrier import Carrier, Item, Place, Scene
 from .rows import WORD, Batch, Rows, groups_of
 
@@ -56,11 +57,10 @@ class LinkingRow:
         """It comes when half of the amounts have been read."""
         return float(self.window(np.array(self.most / 2)))
 
-    def restricted(self, live: Flags, sizes: Ints) -> "LinkingRow":
-        """In the same units, for the network that has only these values, and no variable with just one."""
-        slot = starts(sizes)
-        is_free = np.diff(starts(live)[slot]) > 1
-        names, slot = (is_free.cumsum() - 1).tolist(), slot.tolist()
+    def restricted(self, restriction: Restriction) -> "LinkingRow":
+        """In the same units, for the restricted network."""
+        live, slot = restriction.live, starts(restriction.original_sizes).tolist()
+        names = starts(restriction.kept).tolist()
         left = [own[live[slot[at] : slot[at + 1]]] for at, own in zip(self.scope, self.amounts, strict=True)]
         least = [min(own.tolist()) for own in left]
         free = [at for at, own in enumerate(left) if len(own) > 1]

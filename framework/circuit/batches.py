@@ -4,28 +4,16 @@ import math
 
 import numpy as np
 
-from ..base.arrays import Floats, Ints, Matrix, ints
+from ..base.arrays import Floats, Matrix
 from ..base.wide import STEP_BITS, add, maximum, multiply, normal
-from ..native import NativeFunction, native
-from .compacting import compacted
+from ..native import NativeFunction
 from .gates import PLUS, TIMES, Gates, Kinds, Nodes
-from .leaves import ONE, ZERO
 
 BYTES_A_LANE = 32
 """For each node: its value and its derivative, as wide floats."""
 
 _STEPS_OF_A_FLOAT = 4
 _Lanes = Matrix[np.float64]
-
-
-def rewired(gates: Gates, input_of_leaf: Ints, inputs: int) -> Gates:
-    """The circuit over other inputs, of which the first are zero and one. The gates that those two settle are gone."""
-    room, name = inputs + len(gates) - gates.leaves, np.empty(len(gates), np.int32)
-    operation, left, right = np.zeros(room, np.int8), np.zeros(room, np.int32), np.zeros(room, np.int32)
-    name[: gates.leaves] = input_of_leaf
-    count = _fold(gates.leaves, gates.operation, gates.left, gates.right, name, inputs, operation, left, right)
-    folded = Gates(inputs, operation[:count], left[:count], right[:count], int(name[gates.root]))
-    return compacted(folded, ints([inputs, count]))[0]
 
 
 def logarithms(gates: Gates, inputs: Floats, wanted: slice) -> tuple[Floats, Floats]:
@@ -42,22 +30,6 @@ def logarithms(gates: Gates, inputs: Floats, wanted: slice) -> tuple[Floats, Flo
         shift = np.nan_to_num(outside_steps[wanted] - unit).clip(-9, 9).astype(np.int32)
         derivatives = np.ldexp(outside[wanted] / total, STEP_BITS * shift)
         return np.log(total) + unit * (STEP_BITS * math.log(2)), np.where(total > 0, derivatives, np.nan)
-
-
-@native
-def _fold(
-    leaves: int, kinds: Kinds, a: Nodes, b: Nodes, name: Nodes, count: int, operation: Kinds, left: Nodes, right: Nodes
-) -> int:
-    for gate in range(leaves, len(name)):
-        lesser, greater = min(name[a[gate]], name[b[gate]]), max(name[a[gate]], name[b[gate]])
-        if lesser == ZERO:
-            name[gate] = ZERO if kinds[gate] == TIMES else greater
-        elif lesser == ONE and kinds[gate] == TIMES:
-            name[gate] = greater
-        else:
-            operation[count], left[count], right[count], name[gate] = kinds[gate], greater, lesser, count
-            count += 1
-    return count
 
 
 def _up_and_down(

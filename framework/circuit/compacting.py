@@ -1,11 +1,12 @@
-"""Put the gates of a circuit that will be asked many questions in the order that is quickest to evaluate."""
+"""Keep only the gates of a circuit that it needs, in the order that is quickest to evaluate."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.arrays import Ints
+from ..base.arrays import Ints, ints
 from ..native import native
-from .gates import Gates, Nodes
+from .gates import TIMES, Gates, Kinds, Nodes
+from .leaves import ONE, ZERO
 
 _TILE = 1 << 10
 
@@ -26,6 +27,32 @@ def compacted(gates: Gates, start: Ints) -> tuple[Gates, Ints]:
     left, right = (np.append(np.zeros(gates.leaves, np.int32), name[side[order]]) for side in (gates.left, gates.right))
     smaller = Gates(gates.leaves, gates.operation[kept], left, right, int(name[gates.root]))
     return smaller, gates.leaves + np.sort(order).searchsorted(start)
+
+
+def rewired(gates: Gates, input_of_leaf: Ints, inputs: int) -> Gates:
+    """The circuit over other inputs, of which the first are zero and one. The gates that those two settle are gone."""
+    room, name = inputs + len(gates) - gates.leaves, np.empty(len(gates), np.int32)
+    operation, left, right = np.zeros(room, np.int8), np.zeros(room, np.int32), np.zeros(room, np.int32)
+    name[: gates.leaves] = input_of_leaf
+    count = _fold(gates.leaves, gates.operation, gates.left, gates.right, name, inputs, operation, left, right)
+    folded = Gates(inputs, operation[:count], left[:count], right[:count], int(name[gates.root]))
+    return compacted(folded, ints([inputs, count]))[0]
+
+
+@native
+def _fold(
+    leaves: int, kinds: Kinds, a: Nodes, b: Nodes, name: Nodes, count: int, operation: Kinds, left: Nodes, right: Nodes
+) -> int:
+    for gate in range(leaves, len(name)):
+        lesser, greater = min(name[a[gate]], name[b[gate]]), max(name[a[gate]], name[b[gate]])
+        if lesser == ZERO:
+            name[gate] = ZERO if kinds[gate] == TIMES else greater
+        elif lesser == ONE and kinds[gate] == TIMES:
+            name[gate] = greater
+        else:
+            operation[count], left[count], right[count], name[gate] = kinds[gate], greater, lesser, count
+            count += 1
+    return count
 
 
 _READ, _READ_ABOVE, _LISTED = 1, 2, 3

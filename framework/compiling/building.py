@@ -10,7 +10,7 @@ from ..base.errors import LimitError, TooLargeError
 from ..base.watch import report
 from ..carrying.evaluation import Program
 from ..circuit.circuit import ArithmeticCircuit
-from ..circuit.compacting import compacted
+from ..circuit.compacting import rewired
 from ..circuit.gates import Gates
 from ..circuit.kept import Recording
 from ..circuit.leaves import ONE, ZERO, Leaves
@@ -18,11 +18,10 @@ from ..circuit.recording import GateRecorder
 from ..contract.evaluation import Evaluator
 from ..contract.pricing import Price
 from ..kernel.resources import Resources
-from ..methods.job import Job, Outcome
+from ..methods.job import Job
 from ..methods.keeping import Keeping
 from ..methods.options import Options
-from ..methods.portfolio import Portfolio
-from ..methods.simplifying import Simplifying
+from ..methods.simplifying import solved
 from ..network.factors import Factors
 from ..network.network import Network
 from ..planning.elimination import Elimination
@@ -47,15 +46,11 @@ def record(network: Network, observable: Flags, resources: Resources) -> Recordi
         network = reduction.network
     is_free = not (len(network.clauses) or len(network.relations) or network.sums or len(network.allowed))
     options = Options("elimination" if is_free else "auto")  # a search would have nothing to prune by
-    stated = Job(_Recorder(leaves, resources.memory), network, resources, options, solution=False, keeps=True)
-    portfolio: Portfolio[Outcome] = Portfolio()
-    portfolio.enter(simplifying := Simplifying(stated, portfolio))
-    with stated.cleanup:
-        gates, _, method, width = portfolio.run()
+    recorder = _Recorder(leaves, resources.memory)
+    gates, _, method, width = solved(Job(recorder, network, resources, options, solution=False, keeps=True))
     if not isinstance(gates, Gates):
         return impossible if method == "propagation" else None
-    layout = simplifying.latest and simplifying.latest.layout
-    return Recording(leaves, gates, width or (layout.tree.width if layout else 0))
+    return Recording(leaves, gates, width)
 
 
 def _with_leaves_for_entries(leaves: Leaves) -> Network:
@@ -79,7 +74,9 @@ class _Recorder(Keeping):
 
     def evaluate(self, elimination: Evaluator) -> Any:
         if isinstance(elimination, ArithmeticCircuit):
-            return self._renamed(elimination)
+            own_leaves = np.full(elimination.leaves.slots.stop - ONE, ONE)
+            stated = np.concatenate([[ZERO], own_leaves, elimination.network.weights.data])
+            return rewired(elimination.gates, stated, self._leaves)
         if isinstance(elimination, Elimination) and elimination.sparse:
             raise LimitError("sparse rows cannot be recorded as gates")  # which leaves it to the other engines
         if elimination.seconds(_PRICE) > _MOST_CELLS * _PRICE.cell_seconds:
@@ -89,14 +86,3 @@ class _Recorder(Keeping):
             return elimination.recorded(recorder) if isinstance(elimination, Program) else elimination.run(recorder)
         except TooLargeError:
             return None
-
-    def _renamed(self, circuit: ArithmeticCircuit) -> Gates:
-        gates, own, count = circuit.gates, circuit.leaves, self._leaves
-        name = np.arange(len(gates), dtype=np.int32) + np.int32(count - gates.leaves)
-        name[: own.count], name[ZERO] = np.append(np.full(own.slots.stop, ONE), circuit.network.weights.data), ZERO
-        padding, real = np.zeros(count, np.int32), slice(gates.leaves, None)
-        left, right = (np.append(padding, name[side[real]]) for side in (gates.left, gates.right))
-        renamed = Gates(
-            count, np.append(padding.astype(np.int8), gates.operation[real]), left, right, int(name[gates.root])
-        )
-        return compacted(renamed, ints([count, len(renamed)]))[0]

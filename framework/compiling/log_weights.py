@@ -10,7 +10,8 @@ import numpy as np
 from ..base.arrays import Floats, Ints, ints
 from ..base.errors import ModelError
 from ..base.watch import checkpoint
-from ..circuit.batches import BYTES_A_LANE, logarithms, rewired
+from ..circuit.batches import BYTES_A_LANE, logarithms
+from ..circuit.compacting import rewired
 from ..circuit.kept import KeptCircuit
 from ..circuit.leaves import ONE, ZERO
 from ..solving.parameters import Parameters, SymbolicCells, as_floats

@@ -13,25 +13,24 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base import tuning
-from ..base.arrays import Flags, Ints, reduce_rows
+from ..base.arrays import Ints
 from ..base.errors import TooLargeError
 from ..contract.operator import Bucket
 from ..contract.semiring import arithmetic
 from ..kernel.resources import Resources
 from ..lowering.tables.expansion import decomposed
 from ..network.levels import OUTERMOST
-from ..network.network import FAMILIES, Network
+from ..network.network import Network
 from ..planning.elimination import Elimination
 from ..planning.layout import graph_of, stages_of
 from ..simplify.propagation import all_live, fix
-from ..simplify.restriction import restrict
+from ..simplify.restriction import restrict, touching
 from ..structure.buckets import BucketTree
 from ..structure.search import choose_order
 from ..tables import dense
-from . import entrants
 from .job import Job
 from .options import Options
-from .simplifying import simplified
+from .simplifying import solved
 
 _WORKING_COPIES = 4  # of a decision's joint table, while its best choices are found
 
@@ -81,14 +80,14 @@ class Choices:
         below = np.arange(len(tree)) == bucket
         for other in reversed(range(bucket)):
             below[other] = tree.parent[other] >= 0 and below[tree.parent[other]]
-        part, values = _touching(self._network, below[tree.bucket_of]), np.where(below[tree.bucket_of], -1, 0)
+        part, values = touching(self._network, below[tree.bucket_of]), np.where(below[tree.bucket_of], -1, 0)
         values[tree.separator(bucket)[::-1]] = context
         options = arithmetic(self._semiring).algebra.zero.repeat(self._stated.sizes[decision])
         for choice in range(len(options)):
             values[tree.block(bucket)] = choice
             rest = restrict(part, fix(part.sizes, values)).network
-            if job := simplified(Job(self._semiring, rest, Resources(*self._limits), Options(), solution=False)):
-                options[choice] = entrants.run(job).value
+            job = Job(self._semiring, rest, Resources(*self._limits), Options(), solution=False)
+            options[choice] = solved(job).value
         return int(self._semiring.optimal(options).argmax())
 
     def _is_open(self, decision: int) -> bool:
@@ -131,12 +130,3 @@ class Choices:
                 wanted = [self._bucket(decision) for decision in self._decisions if self._is_open(decision)]
                 return Elimination(self._planned, self._tree, Resources(*self._limits)).buckets(self._semiring, wanted)
         return None
-
-
-def _touching(network: Network, variables: Flags) -> Network:
-    """With only the factors that mention one of these variables."""
-    families = {
-        name: own.take(np.flatnonzero(reduce_rows(np.logical_or, own.scope_start, variables[own.variables], False)))
-        for name, own in zip(FAMILIES, network.families(), strict=True)
-    }
-    return network.replace(**families, sums=tuple(row for row in network.sums if variables[list(row.scope)].any()))

@@ -13,16 +13,6 @@ from .portfolio import Estimate, Portfolio
 from .registry import CARRYING, ENGINES, ONE_SOLUTION, TAKING_GLOBALS, TAKING_LEVELS, WITHOUT_LAYOUT
 
 
-def run(job: Job) -> Outcome:
-    """Finish a job that needs no more simplifying."""
-    portfolio: Portfolio[Outcome] = Portfolio()
-    with job.cleanup:
-        if job.options.method == "auto":
-            portfolio.enter(Loading(job, portfolio))
-        enter(portfolio, job)
-        return with_credits(portfolio.run(), job)
-
-
 def enter(portfolio: Portfolio[Any], job: Job) -> None:
     """Plain elimination, or the engines of the method that the user has named."""
     method = job.options.method

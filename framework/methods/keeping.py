@@ -1,7 +1,8 @@
 """Jobs that want an evaluation to keep, in place of a value. They go through the same portfolio as any other."""
 
+import functools
 from collections.abc import Callable
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +14,9 @@ from ..network.network import Network
 from ..planning.elimination import Elimination
 from ..simplify.restriction import Restriction
 from ..simplify.simplification import Reduction
-from .job import Job, Method, Outcome
+from .job import Job
 from .options import Options
-from .portfolio import Portfolio
-from .simplifying import Simplifying
+from .simplifying import solving
 from .slices import Branch, Slice, Slices, restricted, table_slices, within
 
 
@@ -50,17 +50,8 @@ def slices_of(stated: Job, note: Callable[[str, int], None], branch: Branch = ()
         note("propagation", 0)
         return
     job = stated.reduced(Reduction.none(stated.network).then(restriction))
-    portfolio: Portfolio[Outcome] = Portfolio()
-    portfolio.enter(Simplifying(job, portfolio))
-    with job.cleanup:
-        while (outcome := portfolio.take_turn()) is None:
-            yield None
-    assert isinstance(portfolio.latest, Method)
-    solved = portfolio.latest.job
-    del portfolio  # the other engines' memory
-    note(outcome.method, solved.layout.tree.width if solved.layout else 0)
-    if solved.layout:
-        solved.resources.record_plan(solved.layout.tree.cells)
+    solved, outcome = yield from solving(job)
+    note(outcome.method, outcome.width)
     if solved is not job and solved.reduction:  # else there is no solution
-        restrictions = cast("list[Restriction]", [*solved.reduction.steps, restriction])
-        yield from (piece and within(piece, restrictions, number) for piece in outcome.value)
+        outer = functools.reduce(Restriction.then, reversed(solved.reduction.steps), restriction)  # type: ignore[arg-type]
+        yield from (piece and within(piece, outer, number) for piece in outcome.value)

@@ -19,9 +19,9 @@ from ..planning.forecast import preprocessing
 from ..simplify.simplification import Reduction, propagated, simplify
 from ..simplify.slack import without_slack
 from .elimination import plan
-from .entrants import Loading, enter, enter_whole
+from .entrants import Loading, enter, enter_whole, with_credits
 from .job import Job, Method, Outcome
-from .pacing import finished
+from .pacing import Pausable, finished
 from .portfolio import Estimate, Portfolio
 from .shapes import is_pruned
 
@@ -63,6 +63,26 @@ def _as_stated(network: Network) -> Reduction:
     if network.sizes.all():
         return Reduction.none(network)
     return Reduction.none(Network(np.ones(len(network), np.int64), allowed=false_constant(), senses=network.senses))
+
+
+def solving(stated: Job) -> Pausable[tuple[Job, Outcome]]:
+    """The whole portfolio, with a pause after each turn. Returns the simplified job that an engine has finished."""
+    portfolio: Portfolio[Outcome] = Portfolio()
+    portfolio.enter(Simplifying(stated, portfolio))
+    with stated.cleanup:
+        while (outcome := portfolio.take_turn()) is None:
+            yield
+    assert isinstance(portfolio.latest, Method)
+    if (job := portfolio.latest.job).layout:
+        outcome = outcome._replace(width=max(outcome.width, job.layout.tree.width))
+        job.resources.record_plan(job.layout.tree.cells)
+    return job, with_credits(outcome, job)
+
+
+def solved(stated: Job) -> Outcome:
+    """With an assignment of the stated job's own network."""
+    job, outcome = finished(solving(stated))
+    return outcome if outcome.assignment is None else outcome._replace(assignment=job.restored(outcome.assignment))
 
 
 class Simplifying(Method):

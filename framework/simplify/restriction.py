@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array, Flags, Ints, lengths, owners, reduce_rows, select_rows, starts
+from ..base.arrays import Array, Flags, Ints, ints, lengths, owners, reduce_rows, select_rows, starts
 from ..native import native
 from ..network.factors import Factors, false_constant, renamed
 from ..network.network import FAMILIES, Network, Sum
-from .propagation import live_counts, next_tuple
+from .propagation import live_counts, next_tuple, propagate
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,11 +28,24 @@ class Restriction:
     def kept(self) -> Flags:
         return self.counts > 1
 
-    def restore(self, assignment: Ints) -> Ints:
+    def then(self, later: "Restriction") -> "Restriction":
+        """The two as one. Here and below, any helper variables that have been appended since are left out."""
+        live = self.spread(later.live, True, False)
+        return Restriction(later.network, live, self.original_sizes, live_counts(self.original_sizes, live))
+
+    def restore(self, assignment: Ints | list[int]) -> Ints:
         """The assignment of the original network that this one stands for."""
-        nth = starts(self.counts)[:-1]
-        nth[self.kept] += assignment
-        return np.flatnonzero(self.live)[nth] - starts(self.original_sizes)[:-1]
+        lowest, kept, first_slot, values = self._meaning
+        restored = lowest.copy()
+        restored[kept] = values[first_slot + ints(assignment[: len(kept)])]
+        return restored
+
+    @cached_property
+    def _meaning(self) -> tuple[Ints, Ints, Ints, Ints]:
+        """Each variable's lowest live value; the kept variables; and where each one's begin among all live values."""
+        values = np.flatnonzero(self.live) - starts(self.original_sizes)[:-1].repeat(self.counts)
+        first = starts(self.counts)[:-1]
+        return values[first], np.flatnonzero(self.kept), first[self.kept], values
 
     def reduce(self, values: Ints) -> Ints:
         """The reverse, for a partial assignment. It has -1 where there is no value, or only a dead one."""
@@ -43,8 +57,13 @@ class Restriction:
         """Carry an array with an entry for each value of each variable back to the original network's slots."""
         spread = np.full(len(self.live), dead, per_value.dtype)
         spread[self.live] = fixed
-        spread[self.live & self.kept.repeat(self.original_sizes)] = per_value
+        spread[self.live & self.kept.repeat(self.original_sizes)] = per_value[: self.counts[self.kept].sum()]
         return spread
+
+
+def narrowed(network: Network, live: Flags) -> Restriction | None:
+    """Restricted to what propagation leaves of these values. None if it shows that there is no solution."""
+    return restrict(network, live) if propagate(network, live) else None
 
 
 def restrict(network: Network, live: Flags) -> Restriction:
@@ -101,17 +120,13 @@ class Removal(NamedTuple):
         return full
 
 
-def component(network: Network, inside: Flags, constants: bool) -> Network:
-    """The part over these variables, which no factor may join to the others; with or without the empty scopes."""
-    belongs = np.append(inside, constants)
-
-    def part(family: Factors) -> Factors:
-        leaders = np.append(family.variables, -1)[family.scope_start[:-1]]
-        return family.take(np.flatnonzero(belongs[np.where(family.arities > 0, leaders, -1)]))
-
-    families = {name: part(getattr(network, name)) for name in FAMILIES if len(getattr(network, name))}
-    sums = tuple(constraint for constraint in network.sums if belongs[constraint.scope[0] if constraint.scope else -1])
-    return without_variables(network.replace(**families, sums=sums), ~inside)
+def touching(network: Network, variables: Flags) -> Network:
+    """With only the factors that mention one of these variables."""
+    families = {
+        name: own.take(np.flatnonzero(reduce_rows(np.logical_or, own.scope_start, variables[own.variables], False)))
+        for name, own in zip(FAMILIES, network.families(), strict=True)
+    }
+    return network.replace(**families, sums=tuple(row for row in network.sums if variables[list(row.scope)].any()))
 
 
 def restrict_tables(tables: Factors, sizes: Ints, live: Flags) -> Factors:

@@ -11,8 +11,8 @@ from ..network.network import Network
 from .clause_rules import substitute_equivalents, without_subsumed
 from .defined import prune
 from .levels import with_levels_joined
-from .propagation import all_live, propagate
-from .restriction import Removal, Restriction, restrict
+from .propagation import all_live
+from .restriction import Removal, Restriction, narrowed
 
 _MOST_ROUNDS = 6
 
@@ -65,8 +65,8 @@ class Reduction:
 
 def propagated(reduction: Reduction, live: Flags | None = None) -> Reduction | None:
     """Unit propagation and arc consistency, from these domains. None if there is no solution."""
-    live = all_live(reduction.network) if live is None else live
-    return reduction.then(restrict(reduction.network, live)) if propagate(reduction.network, live) else None
+    restriction = narrowed(reduction.network, all_live(reduction.network) if live is None else live)
+    return None if restriction is None else reduction.then(restriction)
 
 
 def simplify(network: Network, idempotence: Idempotence) -> Reduction | None:

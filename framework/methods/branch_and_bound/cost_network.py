@@ -1,6 +1,6 @@
 """The form that search works on: a constant, a cost for each value, and dense tables over two variables or more."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -9,10 +9,10 @@ import numpy as np
 from ...base.arrays import Flags, Floats, Ints, group_by, lengths, owners, reduce_rows, select_rows, starts
 from ...native import native
 from ...native.struct import Struct
-from ...network.factors import Factors, renamed
+from ...network.factors import Factors
 from ...network.network import Network
-from ...simplify.propagation import live_counts
-from ...simplify.restriction import restrict_tables
+from ...simplify.propagation import all_live
+from ...simplify.restriction import Restriction, restrict
 
 _MOST_HOSTS_TRIED = 256
 
@@ -49,22 +49,17 @@ class CostNetwork:
     constant: float
     unary: Floats
     tables: Factors
-    origin: Ints
-    """Each variable's number in the network that this one was shrunk from."""
-    meaning: Ints
-    """Each value's number there."""
-    fixed: Ints
-    """An assignment of that network, right for the variables that had one value left."""
+    restriction: Restriction
+    """From the network that this one was shrunk from."""
     eliminated: "tuple[tuple[CostNetwork, Ints], ...]" = ()
     """In turn, variables that were eliminated, with a network whose tables give their best values."""
 
     @classmethod
     def of(cls, sizes: Ints, tables: Factors, ceiling: float) -> Self:
         """A cost above the ceiling is as good as forbidden."""
-        slot = starts(sizes)
-        meaning = np.arange(slot[-1]) - slot[:-1].repeat(sizes)
-        whole = cls(sizes, 0.0, np.zeros(slot[-1]), tables, np.arange(len(sizes)), meaning, np.zeros_like(sizes))
-        return whole.shrunk(ceiling)
+        restriction = restrict(network := Network(sizes, terms=tables), all_live(network))
+        sizes, tables = restriction.network.sizes, restriction.network.terms
+        return cls(sizes, 0.0, np.zeros(sizes.sum()), tables, restriction).shrunk(ceiling)
 
     def __len__(self) -> int:
         return len(self.sizes)
@@ -93,32 +88,21 @@ class CostNetwork:
         return Network(self.sizes, terms=Factors.concatenate([self.tables, unary]))
 
     def restore(self, assignment: Ints) -> Ints:
-        whole = self.fixed.copy()
-        whole[self.origin] = self.meaning[self.slot[:-1] + assignment]
+        whole = self.restriction.restore(assignment)
         for choices, variables in reversed(self.eliminated):
-            best = choices.tables.at(choices.sizes, choices.narrow(whole))
-            whole[choices.origin[variables]] = choices.meaning[choices.slot[variables] + best]
+            values = choices.restriction.reduce(whole)
+            values[variables] = choices.tables.at(choices.sizes, values)
+            whole = choices.restriction.restore(values)
         return whole
-
-    def narrow(self, whole: Ints) -> Ints:
-        """The inverse of `restore`, with -1 for a value that is gone."""
-        slots = np.flatnonzero(self.meaning == whole[self.origin].repeat(self.sizes))
-        variables = owners(self.slot)[slots]
-        assignment = np.full(len(self), -1)
-        assignment[variables] = slots - self.slot[variables]
-        return assignment
 
     def shrunk(self, ceiling: float) -> Self:
         """Without the values that cost too much, and the variables that have one left. Each must have some."""
         return self.restricted(self.live(max(ceiling, self.constant)), ceiling)
 
     def restricted(self, live: Flags, ceiling: float) -> Self:
-        counts = live_counts(self.sizes, live)
-        free, stays = counts > 1, live & (counts > 1).repeat(self.sizes)
-        fixed = self.fixed.copy()
-        fixed[self.origin[~free]] = self.meaning[live & ~stays]
-        sizes, unary = counts[free], self.unary[stays]
-        tables = renamed(restrict_tables(self.tables, self.sizes, live), starts(free)[:-1])
+        step = restrict(Network(self.sizes, terms=self.tables), live)
+        stays = live & step.kept.repeat(self.sizes)
+        sizes, unary, tables = step.network.sizes, self.unary[stays], step.network.terms
         constant = self.constant + self.unary[live & ~stays].sum()
         constant += tables.data[tables.data_start[:-1][tables.arities == 0]].sum()
         single = tables.take(np.flatnonzero(tables.arities == 1))
@@ -126,8 +110,8 @@ class CostNetwork:
         tables = merged(sizes, tables.take(np.flatnonzero((tables.arities > 1) & (tables.fold(np.maximum) > 0))))
         for costs in (unary, tables.data):
             costs[costs > ceiling] = np.inf
-        history = self.origin[free], self.meaning[stays], fixed, self.eliminated
-        return type(self)(sizes, float(constant), unary, tables, *history)
+        restriction = replace(self.restriction.then(step), network=Network(sizes))  # it need not hold the old tables
+        return type(self)(sizes, float(constant), unary, tables, restriction, self.eliminated)
 
 
 def merged(sizes: Ints, tables: Factors) -> Factors:

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ...base import tuning
-from ...base.arrays import Flags, Ints, starts
+from ...base.arrays import Flags, Ints
 from ...base.errors import TooLargeError
 from ...base.system import format_bytes
 from ...simplify.propagation import all_live
@@ -141,11 +141,8 @@ class _Relaxed(Incumbent):
 
     @property
     def best(self) -> Ints | None:
-        if not self._weigher.weight:
-            return None
-        live, slot = self._restriction.live, starts(self._restriction.original_sizes)[:-1]
-        taken, position = slot + self._job.incumbent.values(len(slot)).clip(0), starts(live)
-        return np.where(live[taken], position[taken] - position[slot], -1)[self._restriction.kept][self._shown]
+        values = self._job.incumbent.values(len(self._restriction.counts)).clip(0)
+        return self._restriction.reduce(values)[self._shown] if self._weigher.weight else None
 
     def offer(self, solution: Ints | None, cost: float, method: str | None = None) -> None:
         if solution is not None and cost < self.upper:

@@ -9,14 +9,13 @@ import math
 import numpy as np
 
 from ...base import tuning
-from ...base.arrays import Flags, Ints, lengths, starts
+from ...base.arrays import Flags, Ints, lengths
 from ...base.errors import LimitError, TooLargeError
 from ...contract.least_cost import LeastCost
 from ...contract.pricing import price_of
 from ...network.network import Network
 from ...planning.elimination import Elimination
 from ...planning.layout import Layout
-from ...simplify.propagation import fix
 from ..incumbent import Incumbent
 from ..job import Job
 from ..mini_buckets.buckets import MiniBuckets
@@ -81,13 +80,7 @@ class Optimiser:
 
     def live(self) -> Flags:
         """The values that have not been removed. They are those of all solutions only if it `enumerates`."""
-        network, held = self._network, self._network.fixed.copy()
-        held[network.origin] = 0
-        live = fix(self._whole.sizes, held)
-        slots = starts(self._whole.sizes)[network.origin]
-        live[slots] = False
-        live[slots.repeat(network.sizes) + network.meaning] = True
-        return live
+        return self._network.restriction.live
 
     def rounds(self) -> Pausable[None]:
         steps = tuning.FIRST_ROUND
@@ -269,7 +262,7 @@ class Optimiser:
         """For what is left of the network, with a share of these steps spent on a better order."""
         network = self._network
         if self._layout is None:
-            origin = self._origin[network.origin]
+            origin = self._origin[network.restriction.kept]
             self._layout = quick_layout(self._job, Network(network.sizes, terms=network.tables), origin)
         is_long = steps > tuning.ROUND_AN_ORDERED_EDGE * len(network.tables.variables)
         if is_long and self._layout.tree.cells < _HOPELESS_CELLS:
@@ -283,7 +276,7 @@ class Optimiser:
 
     def _best_values(self) -> Ints:
         """The best solution in this network's terms, with -1 for helpers and for values that are gone."""
-        return self._network.narrow(self.incumbent.values(len(self._whole)))
+        return self._network.restriction.reduce(self.incumbent.values(len(self._whole)))
 
     def _polish(self, assignment: Ints) -> Pausable[None]:
         self._offer(assignment)

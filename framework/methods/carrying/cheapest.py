@@ -24,8 +24,7 @@ from ...contract.pricing import price_of
 from ...network.factors import Factors
 from ...network.network import Network
 from ...planning.layout import in_small_tables, lay_out
-from ...simplify.propagation import propagate
-from ...simplify.restriction import restrict
+from ...simplify.restriction import narrowed
 from ..job import Job
 from ..pacing import Pausable
 from .carriers import carriers_of, without_carried
@@ -110,15 +109,13 @@ class CheapestSearch:
             core *= _CORE_GROWTH
 
     def _search_within(self, gap: float, excesses: Floats, prices: Floats) -> Pausable[None]:
-        live = excesses <= gap
-        if not propagate(self._rest, live):
+        if (restriction := narrowed(self._rest, excesses <= gap)) is None:
             return
-        restriction = restrict(self._rest, live)
-        sums = [PartialSum(row.restricted(live, self._rest.sizes)) for row in self.rows]
+        sums = [PartialSum(row.restricted(restriction)) for row in self.rows]
         prices = np.where([own.row.lower > 0 for own in sums], prices, np.maximum(prices, 0))
         schedule = self._scheduled(restriction.network, sums)
         if (found := (yield from self._cheapest_along(schedule, partial(_within_gap, sums, prices, gap)))) is not None:
-            self._job.offer(restriction.restore(found[: len(restriction.network)]), NAME)
+            self._job.offer(restriction.restore(found), NAME)
 
     def _cheapest_tree(self, network: Network, most_work: float) -> Pausable[Ints | None]:
         schedule = self._scheduled(network, ())

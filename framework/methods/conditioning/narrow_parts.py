@@ -11,14 +11,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...base.arrays import Flags, Ints, reduce_rows, starts
+from ...base.arrays import Flags, Ints, starts
 from ...base.errors import LimitError
 from ...base.tuning import ENCODED_LITERAL, SEARCH_BEFORE_KERNEL
 from ...base.work import Budget, spend
 from ...circuit.leaves import FIRST_SLOT, without_constants
 from ...lowering.tables.splitting import wide_constraints
 from ...planning.layout import Layout, lay_out
-from ...simplify.restriction import Restriction, component, restrict
+from ...simplify.restriction import Restriction, restrict, touching, without_variables
 from ..job import Job
 from .search import Search
 
@@ -79,11 +79,9 @@ class NarrowParts:
         restriction = restrict(without_constants(job.network), live)
         spend(_LOOK_WORK + ENCODED_LITERAL * len(self._search.state.members))
         inside = np.isin(np.flatnonzero(restriction.kept), variables)
-        start, scopes = restriction.network.scopes()
-        some, every = (reduce_rows(fold, start, inside[scopes], False) for fold in (np.logical_or, np.logical_and))
-        if (some != every).any():
+        if not inside[(network := touching(restriction.network, inside)).scopes()[1]].all():
             return None
-        network = component(restriction.network, inside, constants=False)
+        network = without_variables(network, ~inside)
         try:
             if job.layout is None or network.sums or wide_constraints(network, _WIDE_CELLS).any():
                 return _Part(restriction, inside, lay_out(network, job.price, 0, None))

@@ -12,13 +12,12 @@ from ...base.errors import LimitError
 from ...base.watch import report
 from ...planning.layout import Layout, lay_out
 from ...simplify.simplification import Reduction, simplified_further
-from .. import entrants
 from ..conditioning.branches import top_branches
 from ..conditioning.building import GuidedSearch
 from ..conditioning.method import Conditioning
 from ..conditioning.search import Goal
 from ..job import Job, Outcome
-from ..simplifying import simplified
+from ..simplifying import solved
 from ..slices import Branch, branches, restricted
 
 # Enough to keep a small cluster busy; more only while a slice is too long to lose.
@@ -74,12 +73,10 @@ def _halved(job: Job, whole: _Candidate) -> list[Branch]:
 
 
 def solve_slice(job: Job, fixed: Branch) -> Outcome:
-    if (reduction := _reduced(job, fixed)) is None or (part := simplified(job.reduced(reduction))) is None:
+    if (reduction := _reduced(job, fixed)) is None:
         return Outcome(job.operator.zero, None, "propagation")
-    outcome = entrants.run(part)
-    if outcome.assignment is None:
-        return outcome
-    return outcome._replace(assignment=reduction.restore(part.restored(outcome.assignment)))
+    found = solved(job.reduced(reduction))
+    return found if found.assignment is None else found._replace(assignment=reduction.restore(found.assignment))
 
 
 def _reduced(job: Job, fixed: Branch) -> Reduction | None:

@@ -20,8 +20,8 @@ from ...kernel.workspace import ObjectWorkspace
 from ...lowering.tables.sums import sum_table
 from ...network.factors import Factors
 from ...network.network import Network, Sum, digest_of
-from ...simplify.propagation import fix, propagate
-from ...simplify.restriction import restrict
+from ...simplify.propagation import fix
+from ...simplify.restriction import narrowed
 from ...structure.buckets import BucketTree
 from ...tables.dense import Potential, aligned
 from ..job import Job
@@ -140,12 +140,8 @@ class LocalDecomposition(EliminationOperator[Factor]):
             return
         for values in itertools.product(*map(range, network.sizes[count:])):
             report("solving blocks")
-            live = fix(network.sizes, ints([-1] * count + list(values)))
-            if not propagate(network, live):
-                yield None
-                continue
-            restriction = restrict(network, live)
-            yield SolverCall(*self._subproblem(restriction.network), restriction.restore)
+            part = narrowed(network, fix(network.sizes, ints([-1] * count + list(values))))
+            yield None if part is None else SolverCall(*self._subproblem(part.network), part.restore)
 
     def _subproblem(self, network: Network) -> tuple[Subproblem, float]:
         """With each term shifted to start at 0, and the total of those shifts."""
