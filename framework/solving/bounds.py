@@ -53,8 +53,8 @@ def _bounds(session: Session, max_cells: int) -> tuple[Any, Any]:
         )
 
     def exactly(value: Any) -> tuple[Any, Any]:
-        value = operator.answer(value, problem.network).value
-        return (None, None) if limit is not None and value is not None and value >= limit else (value, value)
+        value = session.concluded(operator.answer(value, problem.network)).value
+        return value, value
 
     if (job := problem._simplified()) is None:
         return exactly(operator.zero)
@@ -72,7 +72,7 @@ def _bounds(session: Session, max_cells: int) -> tuple[Any, Any]:
         pass
     if job.incumbent.lower == math.inf:
         return exactly(operator.zero)
-    lower, upper = session.stopped().bounds or (None, None)
+    lower, upper = session.presented(session.stopped()).bounds or (None, None)
     return (None, None) if limit is not None and lower is not None and lower >= limit else (lower, upper)
 
 

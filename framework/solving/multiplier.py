@@ -45,5 +45,7 @@ def multiplied(answer: Answer, operator: EliminationOperator[Any], model: Model)
         return answer
     if counts:
         marginals = None if answer.marginals is None else [entry * factor for entry in answer.marginals]
-        answer = replace(answer, value=answer.value * factor, marginals=marginals)
+        is_table = isinstance(answer.value, dict)  # as of a polynomial
+        value = {key: count * factor for key, count in answer.value.items()} if is_table else answer.value * factor
+        answer = replace(answer, value=value, marginals=marginals)
     return replace(answer, count=answer.count and answer.count * factor, feasible=answer.feasible and factor > 0)

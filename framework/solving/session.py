@@ -269,6 +269,10 @@ class Session:
         is_rounded = internals(self.model).statements.has_rounded_costs or has_float_prices(self.model, self.numbers)
         return with_float_costs(result) if is_rounded and self.task.uses_terms else result
 
+    def concluded(self, answer: Answer) -> Result:
+        """What a solve would report, for an answer that was found some other way."""
+        return self.presented(self.result(within_limit(answer, self.limit)))
+
     def has_progress(self) -> bool:
         """Whether some method has found a solution or a bound."""
         main = self.problem._main() if "problem" in vars(self) else None

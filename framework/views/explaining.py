@@ -23,11 +23,10 @@ from ..model.model import Model
 from ..planning.elimination import Elimination
 from ..planning.given_order import GivenOrder
 from ..planning.layout import Layout, lay_out
-from ..solving.multiplier import multiplied
 from ..solving.plan import Helper
 from ..solving.planner import is_bare_graph
 from ..solving.problem import Question, as_seen_by
-from ..solving.session import Session, within_limit
+from ..solving.session import Session
 from ..solving.solve import solve
 from .components import explained_components
 from .explanation import Explanation
@@ -129,16 +128,15 @@ def _explained(session: Session, given_order: GivenOrder | None) -> Explanation:
 def _traced(session: Session, operator: EliminationOperator[Any], layout: Layout, outline: Outline) -> Explanation:
     trace = Elimination(layout.network, layout.tree, make_resources(_MOST_BYTES, None, "auto")).trace(operator)
     tables = LocalTables(operator, trace, layout.network, session.lowered)
-    answer = within_limit(operator.answer(trace.value, layout.network), session.problem.objective_limit)
-    answer = multiplied(answer, operator, session.model)
+    result = session.concluded(operator.answer(trace.value, layout.network))
     found = replace(
         _outlined(session.name, outline),
         buckets=_buckets(outline, tables),
-        feasible=answer.feasible,
-        value=answer.value,
+        feasible=result.status == "solved",
+        value=result.value,
         _counts=operator.counts,
     )
-    if not (answer.feasible and operator.has_local_solutions):
+    if not (found.feasible and operator.has_local_solutions):
         return found
     steps = list(tables.backward().items())
 

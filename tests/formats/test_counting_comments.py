@@ -55,6 +55,10 @@ def test_a_multiplier_in_other_questions():
     assert el.solve(model, "sat").value is True
     assert len(el.solve(model, "solutions").solutions) == 3
     assert el.solve(condense(model).model, "count").value == el.explain(model, "count").value == 12
+    assert (found := el.solve(model, "polynomial")).value == {0: 12} and found.count == 12
+    assert el.bounds(model, "count") == el.bounds(model, "weighted-count") == (12, 12)
+    lower, upper = el.bounds(model, "count", max_cells=1)
+    assert lower <= 12 <= upper
 
 
 def test_a_fractional_multiplier_is_for_weights():

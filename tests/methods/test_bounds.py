@@ -116,6 +116,14 @@ def test_bounds_on_a_count_beyond_the_range_of_floats():
     assert 10**300 < lower <= (40 * 39 * 38) ** 100 <= upper < 40**300
 
 
+def test_rounded_costs_are_bounded_and_explained_as_they_are_solved():
+    model = el.Model()
+    x, y = model.variables("x y", range(1, 3))
+    model.minimize(math.pi * x + math.e * y)
+    values = [el.solve(model).value, el.explain(model).value, *el.bounds(model)]
+    assert [*map(type, values)] == [float] * 4 and len(set(values)) == 1
+
+
 def test_evidence_is_respected():
     model = grid(5, 5).model()
     truth = el.solve(model, evidence={0: 1, 12: 0}).value
