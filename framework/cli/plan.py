@@ -20,7 +20,7 @@ from ..model.model import Model
 from ..planning.given_order import GivenOrder
 from ..solving.plan import Plan, tree_of
 from ..solving.planner import Planner
-from ..structure.buckets import BucketTree, bucket_tree
+from ..structure.buckets import BucketTree, absorbed, bucket_tree
 from ..structure.registry import named_order, ordering_names
 from ..views.records import Record, plan_record
 from .arguments import UsageError
@@ -112,7 +112,6 @@ def _table(tried: list[_Ordered]) -> str:
 
 def _write_decomposition(model: Model, tree: BucketTree | str, seconds: float | None, path: str) -> int:
     """Decompose the graph as the file states it, and return the width. `tree` may be the name of an ordering."""
-    from ..structure.cliques import absorbed
     from ..structure.decompositions import bag_tree
     from ..structure.interaction import labelled_graph
     from ..structure.width import best_tree

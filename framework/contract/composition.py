@@ -20,7 +20,7 @@ from .evaluation import Evaluator
 from .operator import Answer
 from .overriding import overrides
 from .pricing import Price
-from .semiring import Semiring, arithmetic
+from .semiring import Derived, Semiring, arithmetic
 
 _NONE = Factors.empty(np.int64)
 _Objectives = tuple[int | str, int | str]
@@ -29,6 +29,9 @@ _Objectives = tuple[int | str, int | str]
 class _Pairs(Semiring):
     _names: _Objectives | None = None
     """The objectives as they were given, if by name. Each model gives them their numbers."""
+    uses_terms = Derived(lambda self: any(part.uses_terms for part in self._parts))
+    uses_weights = Derived(lambda self: any(part.uses_weights for part in self._parts))
+    simplifies = Derived(lambda self: all(part.simplifies for part in self._parts))
 
     def __init__(self, first: Semiring, second: Semiring, *, objectives: _Objectives | None = None) -> None:
         """In a model with several objectives, `objectives` gives the name or number of the one each part reads."""
@@ -63,18 +66,6 @@ class _Pairs(Semiring):
         for part in self._parts:
             reread(part)
             part.begin()
-
-    @property
-    def uses_terms(self) -> bool:  # type: ignore[override]
-        return any(part.uses_terms for part in self._parts)
-
-    @property
-    def uses_weights(self) -> bool:  # type: ignore[override]
-        return any(part.uses_weights for part in self._parts)
-
-    @property
-    def simplifies(self) -> bool:  # type: ignore[override]
-        return all(part.simplifies for part in self._parts)
 
     def lift_objectives(self, values: Array, objectives: Ints) -> Any:
         def lifted(part: Semiring, own: int | None, values: Array) -> Array:

@@ -26,7 +26,7 @@ from .pricing import Price, price_of
 _CACHED = "_arithmetic"
 
 
-class _Derived:
+class Derived:
     """A declaration that follows from the rest of the definition, unless a subclass or an instance makes its own."""
 
     def __init__(self, derive: Callable[[Any], bool]) -> None:
@@ -45,9 +45,9 @@ class Semiring(EliminationOperator[Potential]):
 
     dtype: Any
 
-    uses_terms: Any = _Derived(lambda self: overrides(self, "lift_objective", "lift_objectives", "factor"))
-    uses_weights: Any = _Derived(lambda self: overrides(self, "lift_weight", "factor"))
-    simplifies: Any = _Derived(lambda self: not has_own_tables(self) or _acts_as_defined(self))
+    uses_terms: Any = Derived(lambda self: overrides(self, "lift_objective", "lift_objectives", "factor"))
+    uses_weights: Any = Derived(lambda self: overrides(self, "lift_weight", "factor"))
+    simplifies: Any = Derived(lambda self: not has_own_tables(self) or _acts_as_defined(self))
 
     def lift_objective(self, values: Array) -> Any:
         """The value of each entry of the objective's terms, given as one flat array. By default they are ignored."""

@@ -20,7 +20,7 @@ from ..model.model import Model, internals
 from .components import Component, components, joined
 from .flat_route import FlatRoute, is_open_to_cp_sat, sought_sign, why_not_cp_sat
 from .listing import Lister, Listing
-from .result import Result, merged_names
+from .result import Result, merged_names, without_proof
 from .session import Session
 from .watching import relative_gap
 
@@ -158,8 +158,7 @@ class _Answering:
         if self._sign is None and len(shown) < len(hinted):  # its value must add up all values of the hidden variables
             session.hint = shown
             return self._from_hint()
-        bounds = {1: (None, found.value), -1: (found.value, None)}.get(self._sign or 0, (None, None))
-        return replace(found, status="stopped", bounds=bounds, method="hint", count=None)
+        return replace(without_proof(found, self._sign), method="hint", count=None)
 
     def _over_open_domains(self, sign: int) -> Result:
         from .unbounded import optimum
@@ -182,7 +181,7 @@ class _Answering:
         def hear(at: int, result: Result) -> None:
             known = [*(results | {at: result}).values()]
             if self._is_watched and len(known) == len(parts) and any(each.status == "stopped" for each in known):
-                self._tell(self._joined(parts, known))
+                self._tell(joined(self._session, parts, known))
 
         turn = tuning.FIRST_TURNS_OF_COMPONENTS * watch.time_allowed() / len(parts)
         rounds = [(_ANY_SOLUTION, turn)] * self._is_watched + [(self._gap, turn), (None, math.inf)]
@@ -193,16 +192,7 @@ class _Answering:
                 if found.status == "infeasible" or found._interrupted:
                     break
                 hear(at, found)
-        return self._joined(parts, [*results.values()])
-
-    def _joined(self, parts: Sequence[Component], results: Sequence[Result]) -> Result:
-        session = self._session.without_tables()
-        result = joined(session.model, parts, results)
-        if result.assignment is None:
-            return result
-        positions = session.normal.positions(result.assignment.values())
-        assignment, broken = session.checked(positions, session.task.projects(session.problem.network))
-        return replace(result, assignment=assignment, broken=broken)
+        return joined(self._session, parts, [*results.values()])
 
 
 def hint_by_index(model: Model, hint: Any) -> dict[int, Any]:

@@ -20,7 +20,8 @@ from ..model.model import Model, internals, model_of
 from ..model.statements import Constraint, SoftClauses, Statements
 from ..network.factors import Factors
 from ..planning.shape import component_of, shape_of
-from .result import Assignment, Result, SolvedPart, merged_names
+from .result import Result, SolvedPart, merged_names
+from .session import Session
 
 _SMALL_BITS = 24  # a component of so few assignments is easy for any method
 _MOST_PARTS = 32  # each takes time in proportion to all the variables
@@ -93,8 +94,8 @@ def _parts(normal: NormalForm, part: Ints, terms: bool) -> list[Component]:
     return found
 
 
-def joined(model: Model, parts: Sequence[Component], results: Sequence[Result]) -> Result:
-    """The result for the whole, from one for each component. Its assignment has every variable, and is not checked."""
+def joined(session: Session, parts: Sequence[Component], results: Sequence[Result]) -> Result:
+    """The result for the whole, from one for each component."""
     outcomes = [(each.method, each.status) for each in results] + [("", "skipped")] * (len(parts) - len(results))
     result = replace(
         next((each for each in results if each.status == "infeasible"), results[-1]),
@@ -113,11 +114,11 @@ def joined(model: Model, parts: Sequence[Component], results: Sequence[Result]) 
         result = replace(result, status="stopped", bounds=(lower, upper))
     if not complete or any(each.assignment is None for each in results):
         return replace(result, value=None, assignment=None, broken=())
-    values = {
-        at: each[model.labels[at]] for part, each in zip(parts, results, strict=True) for at in part.variables.tolist()
-    }
-    assignment = Assignment(((label, values[at]) for at, label in enumerate(model.labels)), model)
-    return replace(result, value=_total([each.value for each in results]), assignment=assignment)
+    session, labels = session.without_tables(), session.model.labels
+    values = {at: each[labels[at]] for part, each in zip(parts, results, strict=True) for at in part.variables.tolist()}
+    positions = session.normal.positions(values[at] for at in range(len(labels)))
+    assignment, broken = session.checked(positions, session.task.projects(session.problem.network))
+    return replace(result, value=_total([each.value for each in results]), assignment=assignment, broken=broken)
 
 
 def _total(values: Sequence[Any]) -> Any:

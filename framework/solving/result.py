@@ -174,6 +174,12 @@ def finished(result: Result) -> Result:
     return result
 
 
+def without_proof(result: Result, sign: int | None) -> Result:
+    """As a stopped result, which only its own solution bounds: from above if `sign` is 1, and from below if -1."""
+    bounds = result.value if sign == -1 else None, result.value if sign == 1 else None
+    return replace(result, status="stopped", bounds=bounds)
+
+
 def merged_names(lists: Iterable[str]) -> str:
     """Several values of `method`, or of `executor`, as one."""
     return ", ".join(dict.fromkeys(name for names in lists for name in names.split(", ") if name))

@@ -19,7 +19,7 @@ from ..model.domains import Domain, OpenDomain
 from ..model.expressions import apply
 from ..model.linear import INFINITY
 from ..model.model import Model, internals
-from .result import Result
+from .result import Result, without_proof
 
 _RADII = (2**5, 2**10, 2**20, 2**30, 2**40)
 
@@ -46,8 +46,8 @@ def optimum(
                 break
     if first is None or first.status == "infeasible":
         raise _unbounded(model, near, "and no solution was found that would bound it")
-    if first.status == "stopped":
-        return _without_proof(first, sign)
+    if first.status == "stopped":  # a bound that was proved within a box says nothing of what lies outside it
+        return without_proof(first, sign)
     total = apply("mul", sign, apply("add", *(term for _, term in stated.terms)))
     # Penalties and tables of costs are left out of the relaxation, at the least that they can add.
     least = sum(sum(family.with_data(sign * family.data).fold(np.minimum).tolist()) for family in stated.term_tables)
@@ -62,9 +62,8 @@ def optimum(
     second = solve(_within(model, far))
     if second.value is not None and sign * second.value < sign * first.value:
         return second
-    return (
-        _without_proof(replace(first, _interrupted=second._interrupted), sign) if second.status == "stopped" else first
-    )
+    first = replace(first, _interrupted=second._interrupted)
+    return without_proof(first, sign) if second.status == "stopped" else first
 
 
 def _boxed(domain: Domain, radius: int) -> Domain:
@@ -82,11 +81,6 @@ def _within(model: Model, domains: Sequence[Domain]) -> Model:
         if isinstance(variables.domains[index], OpenDomain):
             variables.domains[index], variables.sizes[index] = domain, domain.size
     return twin
-
-
-def _without_proof(result: Result, sign: int) -> Result:
-    """A bound that was proved within a box says nothing of what lies outside it."""
-    return replace(result, status="stopped", bounds=(None, result.value) if sign > 0 else (result.value, None))
 
 
 def _unbounded(model: Model, domains: Sequence[Domain], reason: str) -> UnboundedError:

@@ -6,8 +6,8 @@ from collections.abc import Hashable
 import networkx as nx
 
 from ..base.arrays import groups, owners
+from .graph import quotient, twin_classes
 from .labelled import Blocks, Labelled
-from .partitions import quotient, twin_classes
 from .staircase import staircase_blocks
 
 

@@ -95,6 +95,24 @@ def bounded_tree(graph: Graph, order: Ints, block_start: Ints | None, entries: i
     return BucketTree(graph.sizes, *blocks, separator_start, separators, parent, joint_cells, message_cells, postorder)
 
 
+def absorbed(graph: Graph, tree: BucketTree) -> BucketTree:
+    """Join each bucket whose bag lies inside a child's bag to one such child. Only the maximal cliques are left."""
+    arities = lengths(tree.separator_start)
+    children = np.flatnonzero((tree.parent >= 0) & (arities == (arities + lengths(tree.block_start))[tree.parent]))
+    return merged(graph, tree, children[np.unique(tree.parent[children], return_index=True)[1]])
+
+
+def merged(graph: Graph, tree: BucketTree, children: Ints) -> BucketTree:
+    """The tree in which each of these buckets is eliminated together with its parent."""
+    top = np.arange(len(tree))
+    top[children] = tree.parent[children]
+    while not np.array_equal(higher := top[top], top):
+        top = higher
+    destination = top[tree.bucket_of[tree.order]]
+    counts = np.bincount(destination)
+    return bucket_tree(graph, tree.order[destination.argsort(kind="stable")], starts(counts[counts > 0]))
+
+
 def staged(order: Ints, stages: Ints | None) -> Ints:
     """The order with lower stages moved to the front."""
     return order if stages is None else order[stages[order].argsort(kind="stable")]

@@ -17,9 +17,9 @@ from ..model.expressions import Node, clause, table_over, variable
 from ..model.model import Model, internals
 from ..model.statements import Constraint, SoftConstraint, Statements
 from ..network.factors import Factors
+from .graph import twin_classes
 from .interaction import labelled_graph
 from .labelled import collection, partition
-from .partitions import twin_classes
 
 _META_VALUES = 2**20
 

@@ -9,8 +9,7 @@ import numpy as np
 
 from ..base.errors import StructureError
 from ..model.model import Model, internals
-from .buckets import BucketTree
-from .cliques import absorbed
+from .buckets import BucketTree, absorbed
 from .interaction import labelled_graph
 from .labelled import Blocks, Labelled, Order, collection
 

@@ -3,8 +3,7 @@
 import numpy as np
 
 from ..base.arrays import Floats, Ints, ints, reduce_rows
-from .buckets import BucketTree, bounded_tree
-from .cliques import absorbed, merged
+from .buckets import BucketTree, absorbed, bounded_tree, merged
 from .graph import Graph
 from .orderings.libraries import is_installed, nested_dissection
 from .search import choose_order, greedy_tree

@@ -9,8 +9,7 @@ from ...network.factors import Factors
 from ...network.network import Network
 from ...planning.given_order import GivenOrder
 from ...planning.layout import graph_of
-from ...structure.buckets import BucketTree, bucket_tree
-from ...structure.cliques import merged
+from ...structure.buckets import BucketTree, bucket_tree, merged
 from ...structure.graph import Graph
 from ...structure.orderings.greedy import MIN_DEGREE, Greedy, size_weights
 

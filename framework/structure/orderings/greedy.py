@@ -9,8 +9,7 @@ from ...base import tuning
 from ...base.arrays import Flags, Floats, Ints, ints
 from ...base.work import spend
 from ...native import native
-from ..graph import Graph
-from ..partitions import quotient, twin_classes
+from ..graph import Graph, quotient, twin_classes
 from .heap import drop_first, settle
 from .shrinking import Shrinking, connect, eliminate, slot_of, touch
 

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...base.arrays import Floats, Ints, lengths
-from ...structure.cliques import absorbed
-from ...structure.partitions import quotient, twin_classes
+from ...structure.buckets import absorbed
+from ...structure.graph import quotient, twin_classes
 from ..outline import Outline, amount
 from .canvas import BLUE, FAINT, INK, LITERAL, MUTED, ORANGE, PALE_BLUE, PALE_ORANGE, blank, short
 from .marks import boxed, caption, dots, draw_boxes, framed, lines, shaded_dots

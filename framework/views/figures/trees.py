@@ -7,8 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...base.arrays import Floats, Ints, lengths
-from ...structure.buckets import BucketTree
-from ...structure.cliques import absorbed
+from ...structure.buckets import BucketTree, absorbed
 from ..outline import Outline, amount
 from .canvas import LITERAL, MUTED, RASTER_FROM, blank, quieten
 from .marks import boxed, caption, extents, shaded_dots
