@@ -74,7 +74,7 @@ def one_bucket(dtype: type, zero: float, one: float, plus: np.ufunc, times: np.u
     )
     assert np.allclose(arrays[3], broadcast().ravel())
     vector = re.search(
-        r"\b(vp?(?:add|mul|min)(?:pd|d|sd))\b.*%([yz]mm)", assembly(Loops(algebra).contract.recipe((("i8", 0),) * 8))
+        r"\b(vp?(?:add|mul|min)(?:pd|d|sd))\b.*%([yz]mm)", assembly(Loops(algebra).contract.recipe((("i8", 0),) * 9))
     )
     return (
         f"| {algebra.dtype} | {'innermost' if new == WIDTH else 'middle'} | {single / 2 ** len(axes) * 1e9:.2f} "

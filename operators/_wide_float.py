@@ -16,6 +16,7 @@ from eliminant.base.numerals import REALS
 from eliminant.kit import Network, wide
 
 _TINY = 2.0**-1000
+_NAN = np.int64(-1).view(np.float64)  # all its bits are set, so that choosing it is one quick instruction
 
 
 class Floats(Semiring):
@@ -32,7 +33,7 @@ class Floats(Semiring):
     @staticmethod
     def times(a: Any, b: Any) -> Any:
         product = a * b
-        return np.where((abs(product) < _TINY) & (a != 0) & (b != 0), np.nan, product)
+        return np.where((abs(product) < _TINY) & (a != 0) & (b != 0), _NAN, product)
 
     def lift_weight(self, values: Array) -> Array:
         return values
@@ -44,7 +45,7 @@ class PositiveFloats(Floats):
     @staticmethod
     def times(a: Any, b: Any) -> Any:
         product = a * b
-        return np.where(product < _TINY, np.nan, product)
+        return np.where(product < _TINY, _NAN, product)
 
 
 class WideFloats(Semiring):

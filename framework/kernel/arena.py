@@ -6,14 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ..base.arrays import Ints, ints, reduce_rows
-from ..contract.operator import Bucket
+from ..base.arrays import Ints, ints, ragged, reduce_rows, strides
 from ..contract.semiring import Semiring, arithmetic
 from ..network.factors import Factors
-from ..tables.compiled import aligned_empty
+from ..tables.compiled import CompiledKernel, aligned_empty
 from ..tables.dense import Potential
 from ..tables.steps import PlacedTables, Steps
-from .contractions import Contractions
 from .resources import Resources
 from .retention import GROUP_CELLS, Retention
 from .sweeps import Sweep, find_sweeps, run_sweep
@@ -56,12 +54,12 @@ class Arena(Workspace):
 
     @cached_property
     def _sweeps(self) -> dict[int, Sweep]:
-        return {sweep.steps.start: sweep for sweep in find_sweeps(self.retention, self.factor, self._messages.itemsize)}
+        return {sweep.steps.start: sweep for sweep in find_sweeps(self.retention, self._messages.itemsize)}
 
     def eliminate(self, steps: range) -> None:
         kernel = self.resources.kernel_for(self._arithmetic.algebra_for(self.partition.plus(steps.start)))
         if sweep := self._sweeps.get(steps.start):
-            run_sweep(sweep, self.retention, self.factor, kernel, self.resources.threads, self._tables)
+            run_sweep(sweep, self.partition, self._tables, kernel, self.resources.threads)
         else:
             kernel.run(self._tables, self.partition.steps, steps.start, steps.stop, self.resources.threads)
 
@@ -71,20 +69,21 @@ class Arena(Workspace):
         choices = reduce_rows(np.multiply, part.summed_start, self.partition.tree.sizes[part.summed], 1)
         for large in (first + np.flatnonzero((choices > _FEW_CHOICES) & (choices <= GROUP_CELLS))).tolist():
             kernel.choose(self._tables, groups, first, large, assignment)
-            self._choose_from_table(self.bucket(groups, large), assignment)
+            self._choose_from_table(groups.part(range(large, large + 1)), kernel, assignment)
             first = large + 1
         kernel.choose(self._tables, groups, first, chosen.stop, assignment)
 
-    def _choose_from_table(self, bucket: Bucket[Potential], assignment: Ints) -> None:
+    def _choose_from_table(self, group: Steps, kernel: CompiledKernel, assignment: Ints) -> None:
         """Many choices are quicker to multiply out as one table than to try one by one."""
-        algebra, sizes = self._arithmetic.algebra, bucket.sizes
-        free = [variable for variable in bucket.variables if sizes[variable] > 1]
-        given = dict.fromkeys(set(bucket.variables) - set(free), 0) | {v: assignment[v] for v in bucket.separator}
-        work = Contractions(algebra, sizes, self.resources, compiled=True)
-        joint = work.add([factor.given(given) for factor in bucket.factors], [], free)
-        work.finish()
-        assignment[list(bucket.variables)] = 0
-        assignment[free] = np.unravel_index(algebra.best(joint.values.ravel()), joint.values.shape)
+        algebra, sizes, count = self._arithmetic.algebra, self._tables.sizes, len(group.inputs)
+        free, given = group.summed[sizes[group.summed] > 1], ints(self.scope(group.outputs[0]))
+        joint = aligned_empty(int(sizes[free].prod()), algebra.dtype)
+        tables = self._tables.take(np.sort(group.inputs)).with_table(free, joint.ctypes.data)
+        product = Steps(ints([count]), *ragged([[]]), *ragged([range(count)]))
+        piece = int(strides(sizes[given]) @ assignment[given])
+        kernel.in_pieces(tables, product, given)(range(piece, piece + 1))
+        assignment[group.summed] = 0
+        assignment[free] = np.unravel_index(algebra.best(joint), sizes[free])
 
     def factor(self, table: int) -> Potential:
         step, scope = table - self.partition.factors, self.scope(table)

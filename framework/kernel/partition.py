@@ -75,6 +75,10 @@ class Partition:
         senders = steps.inputs[steps.input_start[step] : steps.input_start[step + 1]] - self.factors
         return [sender for sender in senders.tolist() if sender >= 0]
 
+    def separator(self, step: int) -> list[int]:
+        table = self.factors + step
+        return list(self.scopes[self.scope_start[table] : self.scope_start[table + 1]].tolist())
+
     def plus(self, step: int) -> Plus:
         return self._pluses[int(self._level[step])]
 

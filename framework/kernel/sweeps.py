@@ -4,27 +4,24 @@ Along a chain of steps most variables are only carried along. Each assignment of
 of its own, with the same steps. Only the first input and the last output then pass through main memory.
 """
 
+import itertools
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array, among, distinct, ints, ragged
-from ..base.watch import checkpoint
-from ..tables.compiled import PROGRAM_WORDS, CompiledKernel, aligned_empty, in_parallel
-from ..tables.dense import Potential
+from ..base.arrays import among, distinct, ints, owners, starts
+from ..tables.compiled import PROGRAM_WORDS, CompiledKernel, share_out
 from ..tables.steps import PlacedTables
 from .partition import Partition
 from .retention import Retention
 
-_LARGE_BYTES = 4 << 20
-_PIECE_BYTES = 1 << 20  # of a step's joint table: what goes in and out must fit the second-level cache
-_SHORTEST_RUN_BYTES = 256  # a piece is copied in runs, and shorter ones are slow
-_FEWEST_PIECES, _PIECES_A_THREAD = 32, 4  # so that the buffers stay small beside the messages
+_LARGE_BYTES = 2 << 20
+_PIECE_BYTES = 1 << 21  # of a step's joint table: what goes in and out must stay in a core's share of the cache
+_SHORTEST_RUN_BYTES = 256  # of a piece within the first and the last message; shorter runs are slow
+_FEWEST_PIECES, _PIECES_A_THREAD = 16, 4  # so that the buffers stay small beside the messages
 _SHORTEST, _LONGEST = 3, 9
-
-TableOf = Callable[[int], Potential]
 
 
 class Sweep(NamedTuple):
@@ -33,7 +30,7 @@ class Sweep(NamedTuple):
     """Variables that every message of these steps has."""
 
 
-def find_sweeps(retention: Retention, table_of: TableOf, cell_bytes: int) -> Iterator[Sweep]:
+def find_sweeps(retention: Retention, cell_bytes: int) -> Iterator[Sweep]:
     partition, free = retention.partition, 0
     large = partition.message_cells * cell_bytes >= _LARGE_BYTES
     feeds_next = large & ~(retention.kept | partition.ends_level)
@@ -42,97 +39,55 @@ def find_sweeps(retention: Retention, table_of: TableOf, cell_bytes: int) -> Ite
         if first >= free:
             longest = 1 + int(np.append(feeds_next[first : first + _LONGEST - 1], False).argmin())
             chains = (range(first, first + length) for length in range(longest, _SHORTEST - 1, -1))
-            if sweep := next(filter(None, (_sweep(retention, chain, table_of) for chain in chains)), None):
+            if sweep := next(filter(None, (_sweep(retention, chain, cell_bytes) for chain in chains)), None):
                 yield sweep
                 free = sweep.steps.stop
 
 
 def buffer_bytes(partition: Partition, cell_bytes: int, threads: int) -> float:
-    """What sweeps take beside the messages: for each thread a program, and four messages of half a piece."""
+    """What sweeps take beside the messages: for each thread a program, and two messages of half a piece."""
     if partition.message_cells.max() * cell_bytes < _LARGE_BYTES:
         return 0.0
     piece = min(_PIECE_BYTES, float(partition.joint_cells.max()) * cell_bytes / _FEWEST_PIECES)
-    return threads * (2 * piece + 8 * PROGRAM_WORDS)
+    return threads * (piece + 8 * PROGRAM_WORDS)
 
 
-def _sweep(retention: Retention, chain: range, table_of: TableOf) -> Sweep | None:
-    partition, sizes = retention.partition, retention.partition.tree.sizes
-    own = partition.steps.part(chain)
-    messages, inputs = (
-        [*map(table_of, own.outputs)],
-        [*map(table_of, distinct(own.inputs[~among(own.inputs, own.outputs)]))],
-    )
-    output = messages[-1]
-    if any(np.may_share_memory(table.values, output.values) for table in inputs):
+def _sweep(retention: Retention, chain: range, cell_bytes: int) -> Sweep | None:
+    partition, sizes, offsets = retention.partition, retention.partition.tree.sizes, retention.layout[0]
+    cells, last = partition.message_cells, chain[-1]
+    inputs = [child for step in chain for child in partition.children(step) if child not in chain]
+    if any(-cells[child] < offsets[child] - offsets[last] < cells[last] for child in inputs):
         return None  # a later piece would read what an earlier one wrote
-    piece, carried = partition.joint_cells[chain.start : chain.stop].max() * output.values.itemsize, []
+    everywhere = set.intersection(*(set(partition.separator(step)) for step in chain))
+    piece, carried = partition.joint_cells[chain.start : chain.stop].max() * cell_bytes, []
     most = min(_PIECE_BYTES, piece / _FEWEST_PIECES)
-    for variable in output.scope:
-        if piece > most and all(variable in message.scope for message in messages):
+    for variable in partition.separator(last):
+        if piece > most and variable in everywhere:
             piece /= sizes[variable]
             carried.append(variable)
-    ends = output, max(inputs, key=lambda table: table.values.size, default=output)
-    quick = carried and min(_run_bytes(table, carried) for table in ends) >= _SHORTEST_RUN_BYTES
+    ends = map(partition.separator, (last, max(inputs, key=cells.item, default=last)))
+    runs = ([*itertools.takewhile(lambda v: v not in carried, end[::-1])] for end in ends if set(end) & set(carried))
+    quick = carried and min(sizes[run].prod() for run in runs) * cell_bytes >= _SHORTEST_RUN_BYTES
     return Sweep(chain, carried) if quick and most / 8 <= piece <= most else None
 
 
-def _run_bytes(table: Potential, carried: list[int]) -> float:
-    axes = [axis for axis, variable in enumerate(table.scope) if variable in carried]
-    return table.values.strides[axes[-1]] if axes else math.inf
-
-
-def run_sweep(
-    sweep: Sweep, retention: Retention, table_of: TableOf, kernel: CompiledKernel, threads: int, placed: PlacedTables
-) -> None:
-    """Threads take pieces, each with buffers of its own."""
-    sizes, steps = retention.partition.tree.sizes, retention.partition.steps.part(sweep.steps)
+def run_sweep(sweep: Sweep, partition: Partition, placed: PlacedTables, kernel: CompiledKernel, threads: int) -> None:
+    """Threads take pieces. The messages between the steps lack the carried axes, and take turns in two buffers."""
+    steps, carried = partition.steps.part(sweep.steps), ints(sweep.carried)
     numbers = distinct(np.append(steps.inputs, steps.outputs))
-    tables = [*map(table_of, numbers)]
     steps = steps._replace(inputs=numbers.searchsorted(steps.inputs), outputs=numbers.searchsorted(steps.outputs))
-    *between, last = steps.outputs.tolist()
-    shape, first_values = sizes[sweep.carried].tolist(), dict.fromkeys(sweep.carried, 0)
-    firsts = [table.given(first_values) for table in tables]
-    moving = {at: _by_piece(table, sweep.carried, shape) for at, table in enumerate(tables) if at not in between}
+    tables, between = placed.take(numbers), steps.outputs[:-1]
+    owner = owners(tables.scope_start)
+    stays = ~(among(owner, between) & among(tables.scopes, carried))
+    scope_start, scopes = starts(np.bincount(owner[stays], minlength=len(numbers))), tables.scopes[stays]
+    pieces = int(placed.sizes[carried].prod())
+    cells = int(partition.message_cells[sweep.steps][:-1].max()) // pieces
 
-    count = math.prod(shape)
-    threads = min(threads, math.ceil(count / _PIECES_A_THREAD))
+    def worker() -> Callable[[range], None]:
+        addresses = tables.addresses.copy()
+        addresses[between[::2]], addresses[between[1::2]] = kernel.buffer("even", cells), kernel.buffer("odd", cells)
+        own = tables._replace(scope_start=scope_start, scopes=scopes, addresses=addresses)
+        return kernel.in_pieces(own, steps, carried)
 
-    def share(part: int) -> None:
-        pieces = _buffers([first.values for first in firsts], between)
-        addresses = ints([piece.ctypes.data for piece in pieces])
-        scopes, masks = ragged([first.scope for first in firsts]), int(numbers.searchsorted(placed.masks))
-        contract = kernel.prepared(PlacedTables(sizes, *scopes, addresses, placed.zeros, masks), steps)
-        loads = [(pieces[at], moving[at]) for at in moving if at != last and firsts[at].scope != tables[at].scope]
-        for number in range(count * part // threads, count * (part + 1) // threads):
-            values = np.unravel_index(number, shape)
-            for piece, source in loads:
-                piece[...] = source[values]
-            contract()
-            moving[last][values] = pieces[last]
-            checkpoint()
-
-    in_parallel(share, range(threads))
-
-
-def _by_piece(table: Potential, carried: list[int], shape: list[int]) -> Array:
-    """A view with an axis in front for each carried variable, whether or not the table has it."""
-    strides: Mapping[int, int] = dict(zip(table.scope, table.values.strides, strict=True))
-    own = [axis for axis, variable in enumerate(table.scope) if variable not in carried]
-    return np.lib.stride_tricks.as_strided(
-        table.values,
-        [*shape, *(table.values.shape[axis] for axis in own)],
-        [*(strides.get(variable, 0) for variable in carried), *(table.values.strides[axis] for axis in own)],
-    )
-
-
-def _buffers(firsts: list[Array], between: list[int]) -> list[Array]:
-    """A copy of each table's first piece. The messages between the steps take turns in two buffers."""
-    dtype, pieces = firsts[0].dtype, []
-    turns = [aligned_empty(max(firsts[at].size for at in between), dtype) for _ in range(2)]
-    for at, first in enumerate(firsts):
-        if at in between:
-            pieces.append(turns[between.index(at) % 2])
-        else:
-            pieces.append(aligned_empty(first.size, dtype).reshape(first.shape))
-            pieces[-1][...] = first
-    return pieces
+    joint_cells = partition.joint_cells[sweep.steps].sum()
+    share_out(worker, pieces, joint_cells, min(threads, math.ceil(pieces / _PIECES_A_THREAD)))

@@ -24,7 +24,8 @@ def load(unit: bytes) -> Entry:
     if isinstance(header := json.loads(line), str):
         raise CompileError(header)
     entry, needed = header
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
+    engine = llvm.create_mcjit_compiler(empty := llvm.parse_assembly(""), target_machine())
+    engine.remove_module(empty)  # compiling even that would take longer than all the rest
     for symbol in needed:  # LLVM aborts the process over one that it cannot find
         if not llvm.address_of_symbol(symbol):
             if address := _helper(symbol):

@@ -46,3 +46,23 @@ class Shuffle(Intrinsic):
     def of_bytes(cls) -> "Shuffle":
         """Its pattern may name only the first half of its lanes."""
         return cls(32 if has_feature("avx2") else 0, 1)
+
+
+@dataclass
+class ReadVector(Intrinsic):
+    """`ReadVector(layout)(address, pattern)` points at a copy of one vector of cells, which stays in a register.
+
+    The pattern is five words. The last says how far after `address` the second half is read. The others hold a byte
+    for each byte of the result, which says where in its half that is read.
+    """
+
+    layout: Layout
+
+    @staticmethod
+    def exists() -> bool:
+        return has_feature("avx2")
+
+
+VECTOR_BYTES = 32
+IN_ORDER = (0x0706050403020100, 0x0F0E0D0C0B0A0908) * 2 + (VECTOR_BYTES // 2,)
+"""The pattern that moves nothing."""

@@ -1,34 +1,20 @@
-"""Turn contraction steps into the words that the fused kernel runs. This is geometry only, the same for any algebra.
-
-A step's output is cut into *tiles*: runs of cells along its last axes. An odometer goes over the other output axes
-and then the summed ones; at each of its positions the kernel multiplies one tile of every input into the output's.
-
-Each step is a header, the odometer's sizes, a record for each input, the inputs' byte strides along each odometer
-axis, and the byte offsets within a tile of the inputs that need gathering.
-"""
+"""Turn contraction steps into the fused kernel's program. This is geometry only, the same for any algebra."""
 
 import numpy as np
 
 from ..base.arrays import Ints
 from ..native import native
+from . import program as code
+from .gathering import Unit, describe_tile, describe_vectors
 
-# The header's words.
-NEXT, OUTPUT, INPUTS, AXES, TILE, SUMMED, POSITIONS, HEADER = range(8)
-# The words of an input's record.
-ADDRESS, MODE, RUN, INDICES, IS_MASK, RECORD = range(6)
-# How an input lies within a tile: the same in every cell; in place; in runs of equal or of consecutive cells; in
-# small groups that are each one vector, whose words or bytes are shuffled alike; anyhow.
-CONSTANT, CONTIGUOUS, EQUAL_RUNS, CONSECUTIVE_RUNS, SHUFFLED_WORDS, SHUFFLED_BYTES, SCATTERED = range(7)
-# The columns of `rows`, which lists a step's inputs and then the tables that some of them are merged into.
+# The columns of `rows`, which lists a step's inputs, its output, and the tables that some inputs are merged into.
 _PLACE, _GROUP, _MASK = range(3)
+_UNMERGED, _NO_INPUT = -1, -2  # in place of a group
 
-MAX_AXES = 64
 TILE_BYTES = 4096  # a few tiles must fit the first-level cache together
-SPARE_TILES = 7  # three for each of two products, and one for their sum
-TILE_GAP = 64  # between buffers, since a shuffle writes whole vectors
 LARGEST_TILE = 4096  # cells, unless one axis alone is longer
 _SHORTEST_TILE = 64
-_SHORTEST_RUN, _LONG_RUN_BYTES = 8, 512
+_WORTH_REUSING = 8  # tiles in a step
 _PATTERN_WORDS = 64
 
 # Small inputs are first multiplied into tables that lie contiguously in the tile and fit the second-level cache.
@@ -36,8 +22,8 @@ MERGED_TABLES = 8
 MERGED_CELLS = 1 << 15
 _MERGED_SHARE = 16
 
-Unit = tuple[int, int, int]
-"""The bytes of a cell, and the lanes of the shuffle of words and of that of bytes."""
+Shape = tuple[int, int, int, int]
+"""Where a step's axes end: the leading ones, those before the tile, those of the output, and the summed ones."""
 
 
 @native
@@ -57,49 +43,38 @@ def encode(
     summed: Ints,
     input_start: Ints,
     inputs: Ints,
+    leading: Ints,
     axis_of: Ints,
     scratch: int,
     cell_bytes: int,
     word_lanes: int,
     byte_lanes: int,
+    vector_cells: int,
 ) -> int:
     """Encode steps from `first` for as long as they fit, and return how many did, or minus the words that one needs.
 
-    Step `first + i` begins at `marks[2 * i]` with its merges, and is itself at `marks[2 * i + 1]`.
+    Step `first + i` begins at `marks[2 * i]` with its merges, and is itself at `marks[2 * i + 1]`. The `leading`
+    variables come first in every odometer, so that one share of all the steps can be one assignment of them.
     """
-    unit = cell_bytes, word_lanes, byte_lanes
-    extent = np.empty(MAX_AXES, np.int64)
+    unit = cell_bytes, word_lanes, byte_lanes, vector_cells
+    extent = np.empty(code.MAX_AXES, np.int64)
     group_axes = np.empty(MERGED_TABLES + 1, np.int64)
     capacity = 0
-    strides, rows = np.empty((0, MAX_AXES), np.int64), np.empty((0, 3), np.int64)
+    strides, rows = np.empty((0, code.MAX_AXES), np.int64), np.empty((0, 3), np.int64)
     end = marks[0] = 0
+    led = _number_axes(extent, 0, axis_of, sizes, leading, 0, len(leading), leading[:0])
     for step in range(first, last):
         count = input_start[step + 1] - input_start[step]
-        if count + MERGED_TABLES > capacity:
-            capacity = 2 * count + MERGED_TABLES
-            strides, rows = np.empty((capacity, MAX_AXES), np.int64), np.empty((capacity, 3), np.int64)
+        if count + MERGED_TABLES >= capacity:
+            capacity = 2 * count + MERGED_TABLES + 1
+            strides, rows = np.empty((capacity, code.MAX_AXES), np.int64), np.empty((capacity, 3), np.int64)
 
         output = outputs[step]
-        kept = _number_axes(extent, 0, axis_of, sizes, scopes, scope_start[output], scope_start[output + 1])
-        axes = _number_axes(extent, kept, axis_of, sizes, summed, summed_start[step], summed_start[step + 1])
-        joint = 1
-        for axis in range(axes):
-            joint *= extent[axis]
-        inner, tile = kept, 1
-        wanted = max(_SHORTEST_TILE, min(TILE_BYTES // cell_bytes, joint // (4 * _MERGED_SHARE)))
-        while inner > 0:
-            longer = tile * extent[inner - 1]
-            if tile > 1 and longer > wanted and (tile >= _SHORTEST_TILE // 2 or longer > LARGEST_TILE):
-                break
-            inner, tile = inner - 1, longer
-
-        needed = (count + MERGED_TABLES) * (RECORD + tile + _PATTERN_WORDS + 2 * (HEADER + axes))
-        if end + needed > len(words):
-            return step - first if step > first else -needed
-
-        for row in range(count):
-            table = inputs[input_start[step] + row]
-            rows[row, _PLACE], rows[row, _MASK] = addresses[table], table < masks
+        kept = _number_axes(extent, led, axis_of, sizes, scopes, scope_start[output], scope_start[output + 1], leading)
+        axes = _number_axes(extent, kept, axis_of, sizes, summed, summed_start[step], summed_start[step + 1], leading)
+        for row in range(count + 1):
+            table = inputs[input_start[step] + row] if row < count else output
+            rows[row, _PLACE], rows[row, _GROUP], rows[row, _MASK] = addresses[table], _NO_INPUT, table < masks
             for axis in range(axes):
                 strides[row, axis] = 0
             stride = 1
@@ -108,31 +83,68 @@ def encode(
                     strides[row, axis_of[scopes[position]]] = stride
                     stride *= sizes[scopes[position]]
 
-        merge_limit = min(MERGED_CELLS, joint // _MERGED_SHARE) // tile
-        groups = _group_inputs(rows, group_axes, strides, count, extent, inner, kept, axes, merge_limit, zeros)
-        for index in range(groups + 1):
-            row = count + index
-            if index < groups:
-                label, odometer, target = index, group_axes[index], scratch + index * MERGED_CELLS * cell_bytes
-                rows[row, _PLACE], rows[row, _GROUP], rows[row, _MASK] = target, -1, 1
-                for member in range(count):
-                    rows[row, _MASK] &= rows[member, _MASK] | (rows[member, _GROUP] != index)
-                _lay_out_merged(strides, row, odometer, extent, inner, kept, axes)
-            else:
-                label, odometer, target = -1, -1, addresses[output]
-                marks[2 * (step - first) + 1] = end
-            end = _emit(words, end, target, label, rows, strides, row, odometer, extent, inner, kept, axes, unit)
+        joint = 1
+        for axis in range(led, axes):
+            joint *= extent[axis]
+        inner, tile = kept, 1
+        wanted = max(_SHORTEST_TILE, min(TILE_BYTES // cell_bytes, joint // (4 * _MERGED_SHARE)))
+        while inner > led and strides[count, inner - 1] == tile:
+            longer = tile * extent[inner - 1]
+            if tile > 1 and longer > wanted and (tile >= _SHORTEST_TILE // 2 or longer > LARGEST_TILE):
+                break
+            inner, tile = inner - 1, longer
+
+        needed = (count + 1 + MERGED_TABLES) * (2 * code.RECORD + tile + _PATTERN_WORDS + 3 * (code.HEADER + axes))
+        if end + needed > len(words):
+            return step - first if step > first else -needed
+
+        if joint >= _WORTH_REUSING * tile:
+            _reuse_tiles(strides, count, extent, led, inner, axes)
+        merge_limit, shape = min(MERGED_CELLS, joint // _MERGED_SHARE) // tile, (led, inner, kept, axes)
+        groups = _group_inputs(rows, group_axes, strides, count, extent, shape, merge_limit, zeros)
+        for group in range(groups):
+            row = count + 1 + group
+            rows[row, _PLACE] = scratch + group * MERGED_CELLS * cell_bytes
+            rows[row, _GROUP], rows[row, _MASK] = _UNMERGED, 1
+            for member in range(count):
+                rows[row, _MASK] &= rows[member, _MASK] | (rows[member, _GROUP] != group)
+            _lay_out_merged(strides, row, group_axes[group], extent, shape)
+            turning = group_axes[group] | (1 << led) - 1
+            end = _emit(words, end, row, group, rows, strides, count, turning, extent, shape, unit)
+        marks[2 * (step - first) + 1] = end
+        end = _emit(words, end, count, _UNMERGED, rows, strides, count + 1 + groups, -1, extent, shape, unit)
         marks[2 * (step - first) + 2] = end
     return last - first
 
 
-def _number_axes(extent: Ints, axes: int, axis_of: Ints, sizes: Ints, variables: Ints, first: int, last: int) -> int:
+def _number_axes(
+    extent: Ints, axes: int, axis_of: Ints, sizes: Ints, variables: Ints, first: int, last: int, numbered: Ints
+) -> int:
     for position in range(first, last):
         variable = variables[position]
-        if sizes[variable] > 1:
+        is_new = sizes[variable] > 1
+        for other in numbered:
+            is_new &= other != variable
+        if is_new:
             axis_of[variable], extent[axes] = axes, sizes[variable]
             axes += 1
     return axes
+
+
+def _reuse_tiles(strides: Ints, count: int, extent: Ints, led: int, inner: int, axes: int) -> None:
+    """Let an axis that the largest input lacks turn fastest, so that each of its tiles is used again at once."""
+    largest = most = 0
+    for row in range(count):
+        for axis in range(axes):
+            if strides[row, axis] > most:
+                largest, most = row, strides[row, axis]
+    lacking = inner - 1
+    while lacking >= led and strides[largest, lacking]:
+        lacking -= 1
+    for axis in range(lacking if lacking >= led else inner, inner - 1):
+        extent[axis], extent[axis + 1] = extent[axis + 1], extent[axis]
+        for row in range(count + 1):
+            strides[row, axis], strides[row, axis + 1] = strides[row, axis + 1], strides[row, axis]
 
 
 def _group_inputs(
@@ -141,9 +153,7 @@ def _group_inputs(
     strides: Ints,
     count: int,
     extent: Ints,
-    inner: int,
-    kept: int,
-    axes: int,
+    shape: Shape,
     limit: int,
     zeros: int,
 ) -> int:
@@ -151,18 +161,18 @@ def _group_inputs(
 
     The others follow them, which saves a product in every cell, unless their zeros may save whole tiles.
     """
-    groups = 0
+    (led, inner, kept, axes), groups = shape, 0
     for turn in range(count if zeros else 2 * count):
         row, following = turn % count, turn >= count
         outer, in_tile = 0, False
-        for axis in range(axes):
+        for axis in range(led, axes):
             if strides[row, axis]:
                 if inner <= axis < kept:
                     in_tile = True
                 else:
                     outer |= 1 << axis
         if not following:
-            rows[row, _GROUP] = -1
+            rows[row, _GROUP] = _UNMERGED
         if in_tile == following:  # it belongs to the other round
             continue
         group_axes[groups] = 0
@@ -177,8 +187,8 @@ def _group_inputs(
     return groups
 
 
-def _lay_out_merged(strides: Ints, row: int, odometer: int, extent: Ints, inner: int, kept: int, axes: int) -> None:
-    stride = 1
+def _lay_out_merged(strides: Ints, row: int, odometer: int, extent: Ints, shape: Shape) -> None:
+    (_, inner, kept, axes), stride = shape, 1
     for axis in range(kept - 1, inner - 1, -1):
         strides[row, axis] = stride
         stride *= extent[axis]
@@ -198,13 +208,11 @@ def _emit(
     used: int,
     odometer: int,
     extent: Ints,
-    inner: int,
-    kept: int,
-    axes: int,
+    shape: Shape,
     unit: Unit,
 ) -> int:
-    """Write the step that multiplies the rows of group `label`; only group -1 sums. Returns where it ends."""
-    count = 0
+    """Write the step that multiplies group `label` into row `target`; only the unmerged are summed. Gives its end."""
+    (_, inner, kept, axes), count = shape, 0
     for row in range(used):
         count += rows[row, _GROUP] == label
     turning, positions, summed, tile = 0, 1, 1, 1
@@ -212,87 +220,33 @@ def _emit(
         if inner <= axis < kept:
             tile *= extent[axis]
         elif odometer >> axis & 1:
-            words[start + HEADER + turning] = extent[axis]
+            words[start + code.HEADER + turning] = extent[axis]
             turning, positions = turning + 1, positions * extent[axis]
-            summed *= extent[axis] if axis >= kept and label < 0 else 1
-    record = start + HEADER + turning
-    stride_word = record + RECORD * count
-    end = stride_word + turning * count
-    for row in range(used):
-        if rows[row, _GROUP] == label:
+            summed *= extent[axis] if axis >= kept and label == _UNMERGED else 1
+    record = start + code.HEADER + turning
+    stride_word = record + code.RECORD * (count + 1)
+    end = stride_word + turning * (count + 1)
+    varying = gathered = gathered_record = gathered_row = 0
+    for place in range(used + 1):
+        row = place if place < used else target
+        if place == used or rows[row, _GROUP] == label:
             turn = 0
             for axis in range(axes):
                 if not inner <= axis < kept and odometer >> axis & 1:
-                    words[stride_word + turn * count] = strides[row, axis] * unit[0]
+                    words[stride_word + turn * (count + 1)] = strides[row, axis] * unit[0]
                     turn += 1
-            words[record + ADDRESS], words[record + IS_MASK] = rows[row, _PLACE], rows[row, _MASK]
-            end = _describe_tile(words, record, end, strides, row, extent, inner, kept, unit)
-            record, stride_word = record + RECORD, stride_word + 1
-    words[start + NEXT], words[start + OUTPUT], words[start + INPUTS] = end, target, count
-    words[start + AXES], words[start + TILE] = turning, tile
-    words[start + SUMMED], words[start + POSITIONS] = summed, positions
+            words[record + code.ADDRESS], words[record + code.IS_MASK] = rows[row, _PLACE], rows[row, _MASK]
+            end = describe_tile(words, record, end, strides, row, extent, inner, kept, unit)
+            varying += place < used and words[record + code.MODE] != code.CONSTANT
+            if words[record + code.MODE] > code.CONTIGUOUS:
+                gathered, gathered_record, gathered_row = gathered + 1, record, row
+            record, stride_word = record + code.RECORD, stride_word + 1
+    words[start + code.VECTORS] = 0
+    if summed <= 2 and gathered == 1 and varying <= 2:  # as in most buckets of binary variables
+        length = describe_vectors(words, end, strides, gathered_row, extent, inner, kept, unit)
+        if length:
+            words[start + code.VECTORS], words[gathered_record + code.MODE], end = end, code.IN_VECTORS, end + length
+    words[start + code.NEXT], words[start + code.INPUTS] = end, count
+    words[start + code.AXES], words[start + code.TILE] = turning, tile
+    words[start + code.SUMMED], words[start + code.POSITIONS] = summed, positions
     return end
-
-
-def _describe_tile(
-    words: Ints, record: int, end: int, strides: Ints, row: int, extent: Ints, inner: int, kept: int, unit: Unit
-) -> int:
-    """Choose the cheapest way to read an input's tile. What that way needs goes at `end`: for a shuffle its pattern,
-    and then the offset of each run, group or cell.
-    """
-    equal = kept > inner and strides[row, kept - 1] == 0
-    run, rest = 1, kept
-    while rest > inner and strides[row, rest - 1] == (0 if equal else run):
-        run, rest = run * extent[rest - 1], rest - 1
-    if rest == inner:
-        words[record + MODE] = CONSTANT if equal or run == 1 else CONTIGUOUS
-        return end
-
-    cell_bytes, word_lanes, byte_lanes = unit
-    vector = 4 * word_lanes // cell_bytes
-    group, beyond = _shuffled_group(strides, row, extent, inner, kept, vector, vector)
-    mode, lanes = SHUFFLED_WORDS, word_lanes
-    if cell_bytes % 4 and (equal or run * cell_bytes % 4 or group * cell_bytes % 4):  # words would be torn apart
-        vector = byte_lanes // cell_bytes
-        group, beyond = _shuffled_group(strides, row, extent, inner, kept, vector, vector // 2)
-        mode, lanes = SHUFFLED_BYTES, byte_lanes
-    words[record + INDICES] = end
-    if run >= (_LONG_RUN_BYTES // cell_bytes if group > 1 else _SHORTEST_RUN):
-        mode = EQUAL_RUNS if equal else CONSECUTIVE_RUNS
-    elif group > 1:
-        run, rest, parts = group, beyond, cell_bytes if cell_bytes % 4 else cell_bytes // 4
-        for part in range(parts):
-            words[end + part] = part
-        named = _list_offsets(words, end, parts, strides, row, extent, beyond, kept, parts)
-        merging = 4 if mode == SHUFFLED_WORDS and cell_bytes % 4 else 1  # the parts in a lane
-        for lane in range(lanes):
-            words[end + lane] = words[end + lane * merging] // merging if lane * merging < named else 0
-        end += lanes
-    else:
-        mode, run, rest = SCATTERED, 1, kept
-    words[record + MODE], words[record + RUN], words[end] = mode, run, 0
-    return end + _list_offsets(words, end, 1, strides, row, extent, inner, rest, cell_bytes)
-
-
-def _shuffled_group(
-    strides: Ints, row: int, extent: Ints, inner: int, kept: int, most_written: int, most_read: int
-) -> tuple[int, int]:
-    """The cells of as many last axes as one shuffle can write and read, and the first of those axes."""
-    written, read, first = 1, 1, kept
-    while first > inner:
-        read += strides[row, first - 1] * (extent[first - 1] - 1)
-        if read > most_read or written * extent[first - 1] > most_written:
-            break
-        written, first = written * extent[first - 1], first - 1
-    return written, first
-
-
-def _list_offsets(
-    words: Ints, start: int, written: int, strides: Ints, row: int, extent: Ints, first: int, last: int, scale: int
-) -> int:
-    """Repeat the offsets written so far along these axes, and return how many there are then."""
-    for axis in range(last - 1, first - 1, -1):
-        for position in range(start + written, start + written * extent[axis]):
-            words[position] = words[position - written] + strides[row, axis] * scale
-        written *= extent[axis]
-    return written

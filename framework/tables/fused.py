@@ -11,16 +11,18 @@ from ..base.arrays import Array, Ints
 from ..base.errors import OperatorError
 from ..native import NativeFunction, Specialised
 from ..native.contract import Attempt, fail
-from ..native.memory import ConvertTo, Layout, PointerTo, Shuffle
-from . import encoding as code
+from ..native.memory import IN_ORDER, VECTOR_BYTES, ConvertTo, Layout, PointerTo, ReadVector, Shuffle
+from . import program as code
 from .algebra import Algebra, storage_dtype
 from .specialising import specialised, stored
 
 Term = tuple[int, int, int, Any]
 """A product that is still to be taken: the addresses of two tiles, what the second one is, and a constant."""
 _ABSENT, _MASK, _ANY = range(3)
+Tile = tuple[int, int]
+"""Its cells, and the address of the step's `VECTORS`, or 0."""
 
-_WORDS = PointerTo("<i8")
+_WORDS, _PATTERNS = PointerTo("<i8"), PointerTo(("<i8",) * code.VECTOR_PATTERN)
 # A loop whose operation raises an error returns -1, and leaves as evidence a word that names it, then its operands.
 _PLUS, _TIMES, _OPERANDS = 1, 2, 16
 
@@ -56,6 +58,11 @@ def loops_of(algebra: Algebra, hidden: Algebra, selective: bool) -> list[NativeF
     return [loops.contract, Loops(hidden).contract, *([loops.choose] if selective else [])]
 
 
+def vector_cells(dtype: np.dtype[Any]) -> int:
+    """How many cells `ReadVector` reads, or 0 if it cannot read these."""
+    return VECTOR_BYTES // dtype.itemsize if ReadVector.exists() and dtype.kind in "biuf" else 0
+
+
 def _specialise(
     value: Layout, own: Layout, make_self: Any, raw_plus: Any, raw_times: Any
 ) -> tuple[NativeFunction, NativeFunction]:
@@ -64,6 +71,7 @@ def _specialise(
     cell_bytes = storage_dtype(value).itemsize
     shuffle_words, shuffle_bytes = Shuffle.of_words(), Shuffle.of_bytes() if cell_bytes % 4 else Shuffle(0, 1)
     word_lanes, byte_lanes = shuffle_words.lanes, shuffle_bytes.lanes
+    lanes, read_vector = vector_cells(storage_dtype(value)), ReadVector(stored(value))
 
     def witnessed(operation: Any, which: int) -> Any:
         attempt = Attempt(operation)
@@ -93,44 +101,61 @@ def _specialise(
     def writer(kind: int, scaled: bool) -> Any:
         """The loops for terms of one form. Left to itself, the compiler would compute all forms and then select."""
 
-        def product(self: Any, term: Term, zero: Any, i: int) -> Any:
-            cell = cells(term[0])[i]
+        def product(self: Any, factors: Any, scale: Any, zero: Any, i: int) -> Any:
+            cell = factors[0][i]
             if kind == _MASK:
-                cell = zero if cells(term[1])[i] == zero else cell
+                cell = zero if factors[1][i] == zero else cell
             elif kind == _ANY:
-                cell = times(self, cell, cells(term[1])[i])
-            return times(self, cell, term[3]) if scaled else cell
+                cell = times(self, cell, factors[1][i])
+            return times(self, cell, scale) if scaled else cell
 
-        def loops(self: Any, target: int, term: Term, earlier: Term, terms: int, zero: Any, count: int) -> None:
-            out = cells(target)
-            if terms == 0:
+        def loops(self: Any, target: int, term: Term, earlier: Term, terms: int, zero: Any, tile: Tile) -> None:
+            (count, vectors), out = tile, cells(target)
+            a, b = (cells(earlier[0]), cells(earlier[1])), (cells(term[0]), cells(term[1]))
+            if lanes and vectors:
+                pattern, offsets = _PATTERNS(vectors)[0], _WORDS(vectors + 8 * code.VECTOR_PATTERN)
+                # Two loops, since the compiler would split the vectors to share the stores of two branches.
+                for vector in range(count // lanes if terms == 0 else 0):
+                    at = vector * VECTOR_BYTES
+                    b = read_vector(term[0] + offsets[vector], pattern), read_vector(term[1] + at, IN_ORDER)
+                    out = cells(target + at)
+                    for i in range(lanes):
+                        out[i] = product(self, b, term[3], zero, i)
+                for vector in range(count // lanes if terms == 1 else 0):
+                    offset, at = offsets[vector], vector * VECTOR_BYTES
+                    a = read_vector(earlier[0] + offset, pattern), read_vector(earlier[1] + at, IN_ORDER)
+                    b = read_vector(term[0] + offset, pattern), read_vector(term[1] + at, IN_ORDER)
+                    out = cells(target + at)
+                    for i in range(lanes):
+                        out[i] = plus(self, product(self, a, earlier[3], zero, i), product(self, b, term[3], zero, i))
+            elif terms == 0:
                 for i in range(count):
-                    out[i] = product(self, term, zero, i)
+                    out[i] = product(self, b, term[3], zero, i)
             elif terms == 1:
                 for i in range(count):
-                    out[i] = plus(self, product(self, earlier, zero, i), product(self, term, zero, i))
+                    out[i] = plus(self, product(self, a, earlier[3], zero, i), product(self, b, term[3], zero, i))
             else:  # not in place: a minimum would become a masked store, which is very slow on some processors
                 for i in range(count):
-                    out[i] = plus(self, cells(earlier[0])[i], product(self, term, zero, i))
+                    out[i] = plus(self, a[0][i], product(self, b, term[3], zero, i))
 
         return loops
 
     plain, masked, paired = (writer(kind, False) for kind in (_ABSENT, _MASK, _ANY))
     scaled, paired_and_scaled = writer(_ABSENT, True), writer(_ANY, True)
 
-    def write(self: Any, target: int, term: Term, earlier: Term, terms: int, zero: Any, one: Any, count: int) -> None:
+    def write(self: Any, target: int, term: Term, earlier: Term, terms: int, zero: Any, one: Any, tile: Tile) -> None:
         """A term, added to so many earlier ones. A single one is still a product; several are one tile."""
         kind, is_scaled = term[2], term[3] != one or earlier[3] != one
         if is_scaled and kind == _ABSENT:
-            scaled(self, target, term, earlier, terms, zero, count)
+            scaled(self, target, term, earlier, terms, zero, tile)
         elif is_scaled:
-            paired_and_scaled(self, target, term, earlier, terms, zero, count)
+            paired_and_scaled(self, target, term, earlier, terms, zero, tile)
         elif kind == _ABSENT:
-            plain(self, target, term, earlier, terms, zero, count)
+            plain(self, target, term, earlier, terms, zero, tile)
         elif kind == _MASK:
-            masked(self, target, term, earlier, terms, zero, count)
+            masked(self, target, term, earlier, terms, zero, tile)
         else:
-            paired(self, target, term, earlier, terms, zero, count)
+            paired(self, target, term, earlier, terms, zero, tile)
 
     def gather(target: int, source: int, mode: int, run: int, indices: int, count: int) -> None:
         offsets, run_bytes = _WORDS(indices), run * cell_bytes
@@ -155,6 +180,7 @@ def _specialise(
         words, sources = _WORDS(program), _WORDS(work + 8 * code.MAX_AXES)
         tile, records = words[step + code.TILE], step + code.HEADER + words[step + code.AXES]
         left, right, kind, spare, spacing = 0, 0, _ABSENT, 0, tile * cell_bytes + code.TILE_GAP
+        left_kind = _ANY
         for i in range(words[step + code.INPUTS]):
             record = records + code.RECORD * i
             mode, source = words[record + code.MODE], sources[i]
@@ -162,39 +188,43 @@ def _specialise(
                 continue
             if right:
                 term = left, right, kind, one
-                write(self, spares + spare * spacing, term, term, 0, zero, one, tile)
+                write(self, spares + spare * spacing, term, term, 0, zero, one, (tile, 0))
                 left, spare = spares + spare * spacing, (spare + 1) % 3
-            if mode != code.CONTIGUOUS:
+            if mode != code.CONTIGUOUS and mode != code.IN_VECTORS:
                 indices = program + 8 * words[record + code.INDICES]
                 gather(spares + spare * spacing, source, mode, words[record + code.RUN], indices, tile)
                 source, spare = spares + spare * spacing, (spare + 1) % 3
-            if left:
-                right, kind = source, _MASK if words[record + code.IS_MASK] else _ANY
+            source_kind = _MASK if words[record + code.IS_MASK] else _ANY
+            if not left:
+                left, left_kind = source, source_kind
+            elif mode == code.IN_VECTORS:  # only the left one can be read so
+                left, right, kind = source, left, left_kind
             else:
-                left = source
+                right, kind = source, source_kind
         if not left:
             fill(spares, one, tile)
-        return left or spares, right, kind
+        return left or spares, right or spares, kind  # even an absent one can be read
 
     def contract(
-        program: int, step: int, end: int, part: int, parts: int, constants: int, work: int, tiles: int
+        program: int, start: int, end: int, part: int, stop: int, parts: int, constants: int, work: int, tiles: int
     ) -> None:
-        """Run share `part` of each step between two words. `work` has room for an odometer and an address for each
-        input; `tiles` for the spare tiles, or for the evidence.
+        """For each share from `part` to `stop`, run that share of all the steps between two words. `work` has room
+        for an odometer and an address for each table; `tiles` for the spare tiles, or for the evidence.
         """
         zero, one, numbers = constants_at(constants)[0]
         self, words, sources = make_self(tiles, *numbers), _WORDS(program), _WORDS(work + 8 * code.MAX_AXES)
-        adds_zeros = plus(self, zero, one) != one  # as "for all" must
-        while step < end:
+        adds_zeros, step = plus(self, zero, one) != one, start  # as "for all" must
+        while step < end and part < stop:
             count, tile, summed = words[step + code.INPUTS], words[step + code.TILE], words[step + code.SUMMED]
-            records, tile_bytes = step + code.HEADER + words[step + code.AXES], tile * cell_bytes
-            spacing = tile_bytes + code.TILE_GAP
+            records, spacing = step + code.HEADER + words[step + code.AXES], tile * cell_bytes + code.TILE_GAP
+            vectors = program + 8 * words[step + code.VECTORS] if words[step + code.VECTORS] else 0
             outputs = words[step + code.POSITIONS] // summed
-            first, last = outputs * part // parts, outputs * (part + 1) // parts
+            each, rest = outputs // parts, outputs % parts  # apart, since `outputs * part` could overflow
+            first, last = each * part + min(part, rest), each * (part + 1) + min(part + 1, rest)
             _set_odometer(program, step, work, first * summed)
-            for output in range(first, last):
+            for _ in range(first, last):
                 # The first term waits for the second. Their sum then goes back and forth, to end in the target.
-                target, terms, earlier = words[step + code.OUTPUT] + output * tile_bytes, 0, (0, 0, _ABSENT, one)
+                target, terms, earlier = sources[count], 0, (0, 0, _ABSENT, one)
                 into, other = (tiles + 6 * spacing, target) if summed % 2 else (target, tiles + 6 * spacing)
                 for _ in range(summed):
                     scale = one
@@ -206,15 +236,17 @@ def _specialise(
                         left, right, kind = last_tiles(self, program, step, work, spares, zero, one)
                         term = left, right, kind, scale
                         if terms:
-                            write(self, into, term, earlier, terms, zero, one, tile)
+                            write(self, into, term, earlier, terms, zero, one, (tile, vectors))
                             term, into, other = (into, 0, _ABSENT, one), other, into
                         earlier, terms = term, terms + 1
                     _turn_odometer(program, step, work)
                 if terms == 0:
                     fill(target, zero, tile)
                 elif earlier[0] != target:
-                    write(self, target, earlier, earlier, 0, zero, one, tile)
+                    write(self, target, earlier, earlier, 0, zero, one, (tile, vectors))
             step = words[step + code.NEXT]
+            if step == end:
+                step, part = start, part + 1
 
     def choose(
         assignment: Ints,
@@ -258,7 +290,7 @@ def _specialise(
 
 def _set_odometer(program: int, step: int, work: int, position: int) -> None:
     words, digits, sources = _WORDS(program), _WORDS(work), _WORDS(work + 8 * code.MAX_AXES)
-    count, axes = words[step + code.INPUTS], words[step + code.AXES]
+    count, axes = words[step + code.INPUTS] + 1, words[step + code.AXES]
     records = step + code.HEADER + axes
     for i in range(count):
         sources[i] = words[records + code.RECORD * i + code.ADDRESS]
@@ -271,7 +303,7 @@ def _set_odometer(program: int, step: int, work: int, position: int) -> None:
 
 def _turn_odometer(program: int, step: int, work: int) -> None:
     words, digits, sources = _WORDS(program), _WORDS(work), _WORDS(work + 8 * code.MAX_AXES)
-    count, axes = words[step + code.INPUTS], words[step + code.AXES]
+    count, axes = words[step + code.INPUTS] + 1, words[step + code.AXES]
     for axis in range(axes - 1, -1, -1):
         move = 1 if digits[axis] + 1 < words[step + code.HEADER + axis] else -digits[axis]
         digits[axis] += move

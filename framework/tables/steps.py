@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
-from ..base.arrays import Ints
+import numpy as np
+
+from ..base.arrays import Ints, select_rows
 
 
 class PlacedTables(NamedTuple):
@@ -16,6 +18,19 @@ class PlacedTables(NamedTuple):
     """Whether they may hold the algebra's zero, which makes it worth looking for tiles to skip."""
     masks: int = 0
     """So many of the first hold only zero and one. To multiply by such a table is to select, which may be quicker."""
+
+    def take(self, numbers: Ints) -> "PlacedTables":
+        """Only these, which are in ascending order."""
+        scope_start, positions = select_rows(self.scope_start, numbers)
+        masks = int(numbers.searchsorted(self.masks))
+        return PlacedTables(self.sizes, scope_start, self.scopes[positions], self.addresses[numbers], self.zeros, masks)
+
+    def with_table(self, scope: Ints, address: int) -> "PlacedTables":
+        return self._replace(
+            scope_start=np.append(self.scope_start, self.scope_start[-1] + len(scope)),
+            scopes=np.append(self.scopes, scope),
+            addresses=np.append(self.addresses, address),
+        )
 
 
 class Steps(NamedTuple):

@@ -16,7 +16,7 @@ from eliminant.kernel.contractions import Contractions
 from eliminant.kernel.resources import Resources
 from eliminant.native.compiler.compiling import assembly
 from eliminant.operators import Boolean, _costs
-from eliminant.tables import dense
+from eliminant.tables import compiled, dense
 from eliminant.tables.algebra import Algebra
 from eliminant.tables.dense import Potential
 from eliminant.tables.fused import Loops
@@ -43,7 +43,8 @@ def random_table(algebra, scope, sizes, rng):
 
 
 @pytest.mark.parametrize("name", ALGEBRAS)
-def test_compiled_equals_numpy(name):
+def test_compiled_equals_numpy(name, monkeypatch):
+    monkeypatch.setattr(compiled, "_SHARED_FROM", 1 << 16)
     algebra, rng = ALGEBRAS[name], random.Random(1)
     resources = Resources(threads=2)
     for _ in range(120):
@@ -64,6 +65,24 @@ def test_compiled_equals_numpy(name):
         assert np.array_equal(found.values, dense.contract(algebra, *step).values)
 
 
+@pytest.mark.parametrize("name", ALGEBRAS)
+def test_a_message_that_lacks_some_axes_meets_small_tables(name):
+    """The usual bucket of binary variables, in which whole vectors are shuffled on their way into the arithmetic."""
+    algebra, rng = ALGEBRAS[name], random.Random(2)
+    for _ in range(150):
+        sizes = np.array([rng.choice([2] * 9 + [3, 4]) for _ in range(rng.randint(5, 14))])
+        variables, summed = list(range(len(sizes))), rng.choice([0, 1, 1, 1])
+        message = sorted(rng.sample(variables, len(sizes) - rng.randint(1, 2)))
+        if rng.random() < 0.2:
+            message.append(message.pop(rng.randrange(len(message))))
+        scopes = [*(sorted(rng.sample(variables, rng.randint(1, 3))) for _ in range(rng.randint(0, 3))), message]
+        step = [random_table(algebra, scope, sizes, rng) for scope in scopes], variables[:summed], variables[summed:]
+        machine = Contractions(algebra, sizes, Resources(), compiled=True)
+        found = machine.add(*step)
+        machine.finish()
+        assert np.array_equal(found.values, dense.contract(algebra, *step, sizes).values)
+
+
 def test_array_code_that_gives_nan_still_takes_whole_arrays():
     calls = []
     algebra = Algebra(np.float64, 0, 1, np.add, lambda a, b: calls.append(a) or np.where(a * b == 0, np.nan, a * b))
@@ -74,18 +93,20 @@ def test_array_code_that_gives_nan_still_takes_whole_arrays():
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="the instructions looked for are x86's")
 def test_the_inner_loops_use_vector_instructions():
     assert "addpd" in assembly(
-        Loops(Algebra(np.float64, -np.inf, 0, np.maximum, np.add)).contract.recipe((("i8", 0),) * 8)
+        Loops(Algebra(np.float64, -np.inf, 0, np.maximum, np.add)).contract.recipe((("i8", 0),) * 9)
     )
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it protects a page through the C library")
-def test_a_shuffle_of_bytes_reads_nothing_past_the_end_of_a_table():
-    algebra, page = ALGEBRAS["uint16"], mmap.PAGESIZE
+@pytest.mark.parametrize("shape", [(3,), (2, 2), (2, 2, 2), (2, 2, 2, 2, 2)])
+def test_a_shuffle_reads_nothing_past_the_end_of_a_table(shape):
+    algebra, page, axes = ALGEBRAS["uint16"], mmap.PAGESIZE, [*range(len(shape))]
     memory = np.frombuffer(mmap.mmap(-1, 2 * page), np.uint16)
     assert ctypes.CDLL(None).mprotect(ctypes.c_void_p(memory.ctypes.data + page), page, 0) == 0
-    last = memory[page // 2 - 3 : page // 2]
-    last[:] = 5, 6, 7
-    machine = Contractions(algebra, np.array([3, 2]), Resources(), compiled=True)
-    doubled = machine.add([Potential((0,), last)], [], [0, 1])
-    machine.finish()
-    assert doubled.values.tolist() == [[5, 5], [6, 6], [7, 7]]
+    last = memory[page // 2 - math.prod(shape) : page // 2].reshape(shape)
+    last.flat = range(last.size)
+    for copies in (2, 4):
+        machine = Contractions(algebra, np.array([*shape, copies]), Resources(), compiled=True)
+        repeated = machine.add([Potential(tuple(axes), last)], [], [*axes, len(shape)])
+        machine.finish()
+        assert np.array_equal(repeated.values, last[..., None].repeat(copies, -1))

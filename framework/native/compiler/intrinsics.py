@@ -17,9 +17,13 @@ def _value_type(layout: Any) -> Any:
     return numba.from_dtype(np.dtype(layout))
 
 
+def pointer_type(layout: Any) -> Any:
+    return numba.types.CPointer(_value_type(layout))
+
+
 def pointer_caster(layout: Any) -> Any:
     """A function from an address to a pointer at values of this layout: a dtype code, or nested tuples of them."""
-    pointer = numba.types.CPointer(_value_type(layout))
+    pointer = pointer_type(layout)
 
     def typer(_context: Any, address: Any) -> Any:
         def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:

@@ -7,6 +7,9 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from ..memory import VECTOR_BYTES
+from .intrinsics import pointer_type
+
 _PERMUTE = {
     (16, 4): "llvm.x86.avx512.permvar.si.512",
     (8, 4): "llvm.x86.avx2.permd",
@@ -66,6 +69,30 @@ def shuffler(lanes: int, lane_bytes: int) -> Any:
 
     def typer(_context: Any, target: Any, step: Any, source: Any, offsets: Any, count: Any, pattern: Any) -> Any:
         return numba.types.none(*[numba.types.int64] * 6), build
+
+    return intrinsic(typer)
+
+
+def vector_reader(layout: Any) -> Any:
+    """See `memory.ReadVector`."""
+    pointer, byte, place = pointer_type(layout), ir.IntType(8), ir.IntType(32)
+    vector, half = ir.VectorType(byte, VECTOR_BYTES), ir.VectorType(byte, VECTOR_BYTES // 2)
+
+    def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        address, (*words, distance) = arguments[0], cgutils.unpack_tuple(builder, arguments[1])
+        picks = ir.VectorType(ir.IntType(64), len(words))(None)
+        for at, word in enumerate(words):
+            picks = builder.insert_element(picks, word, place(at))
+        places = address, builder.add(address, distance)
+        halves = [builder.load(builder.inttoptr(at, half.as_pointer()), align=1) for at in places]
+        read = builder.shuffle_vector(*halves, ir.VectorType(place, VECTOR_BYTES)([*range(VECTOR_BYTES)]))
+        permute = _declared(builder, _PERMUTE[VECTOR_BYTES, 1], vector, [vector, vector])
+        copy = cgutils.alloca_once(builder, vector)
+        builder.store(builder.call(permute, [read, builder.bitcast(picks, vector)]), copy)
+        return builder.bitcast(copy, context.get_value_type(pointer))
+
+    def typer(_context: Any, address: Any, pattern: Any) -> Any:
+        return pointer(numba.types.int64, numba.types.UniTuple(numba.types.int64, 5)), build
 
     return intrinsic(typer)
 

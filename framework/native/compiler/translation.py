@@ -11,11 +11,11 @@ import numpy as np
 
 from ...base.system import collector_paused
 from ..contract import Attempt, Marked, Recipe, Signature, fail
-from ..memory import ConvertTo, PointerTo, Shuffle
+from ..memory import ConvertTo, PointerTo, ReadVector, Shuffle
 from ..methods import frozen
 from ..names import names_read, origin
 from . import intrinsics
-from .shuffling import shuffler
+from .shuffling import shuffler, vector_reader
 from .unit import Unit
 
 
@@ -88,6 +88,8 @@ class _Translator:
             return intrinsics.pointer_caster(thing.layout)
         if isinstance(thing, Shuffle):
             return shuffler(thing.lanes, thing.lane_bytes)
+        if isinstance(thing, ReadVector):
+            return vector_reader(thing.layout)
         if isinstance(thing, ConvertTo):
             return intrinsics.value_caster(thing.layout)
         if isinstance(thing, FunctionType) and origin(thing) != "library":

@@ -42,11 +42,9 @@ class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
         for function in self._final_module.functions:
             if not function.is_declaration and function.name != self.entry:
                 function.linkage = "internal"
-        if self.thorough:
-            super()._optimize_final_module()
-            return
-        tuning = llvm.create_pipeline_tuning_options(speed_level=2)
-        tuning.loop_unrolling = tuning.slp_vectorization = False
+        tuning = llvm.create_pipeline_tuning_options(speed_level=3 if self.thorough else 2)
+        tuning.loop_unrolling = tuning.slp_vectorization = self.thorough
+        tuning.loop_vectorization = True
         builder = llvm.create_pass_builder(target_machine(), tuning)
         passes = builder.getModulePassManager()
         passes.add_refprune_pass()

@@ -1,0 +1,22 @@
+"""The words that the fused kernel runs.
+
+A step's output is cut into *tiles*: runs of cells along its last axes. An odometer goes over the other output axes
+and then the summed ones; at each of its positions the kernel multiplies one tile of every input into the output's.
+
+Each step is a header, the odometer's sizes, a record for each input and one for the output, their byte strides along
+each odometer axis, and the byte offsets within a tile of the inputs that need gathering.
+"""
+
+# The header's words.
+NEXT, INPUTS, AXES, TILE, SUMMED, POSITIONS, VECTORS, HEADER = range(8)
+# The words of a table's record.
+ADDRESS, MODE, RUN, INDICES, IS_MASK, RECORD = range(6)
+# How an input lies within a tile: the same in every cell; in place; in runs of equal or of consecutive cells; in
+# small groups that are each one vector, whose words or bytes are shuffled alike; anyhow; or in whole vectors that are
+# shuffled on their way into the arithmetic, as the step's `VECTORS` say.
+CONSTANT, CONTIGUOUS, EQUAL_RUNS, CONSECUTIVE_RUNS, SHUFFLED_WORDS, SHUFFLED_BYTES, SCATTERED, IN_VECTORS = range(8)
+VECTOR_PATTERN = 5  # the words of `VECTORS` that come before the offsets
+
+MAX_AXES = 64
+SPARE_TILES = 7  # three for each of two products, and one for their sum
+TILE_GAP = 64  # between buffers, since a shuffle writes whole vectors
