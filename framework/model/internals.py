@@ -1,7 +1,6 @@
 """A model as readers and the solver see it: variables are indices, and values are positions in their domains."""
 
 import copy
-import threading
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Literal, Self
 
@@ -10,28 +9,22 @@ import numpy as np
 from ..base.arrays import Array, Flags, Ints, ints, lengths
 from ..base.errors import ModelError
 from ..base.exact import Number, exact, number, numeric_array
-from ..base.system import collector_paused
 from ..network import bulk
 from ..network.factors import Factors
 from ..network.levels import Levels
 from .describing import clause_names, constraint_name, describe, table_names
 from .expressions import Node, apply, linear, variable
 from .linear import INFINITY, linear_row
-from .natural.expression import Application
 from .parts import without_forbidden
 from .statements import Constraint, SoftClauses, Statements
-from .translation import listed, operands, translate
+from .translation import listed, operands
 from .variables import Variables
-
-_TRANSLATING = threading.Lock()  # several threads may solve one model
 
 
 class Internals:
     def __init__(self) -> None:
         self.variables = Variables()
-        self._statements = Statements()
-        self.postponed: list[tuple[Application, str | None]] = []
-        """Named constraints whose translation cannot fail. They are translated together, which is quicker."""
+        self.statements = Statements()
         self.shown: Ints | None = None
         self.levels: Levels | None = None
         """In the copy that a task solves, its levels, unless they are those of the projection on `shown`."""
@@ -53,19 +46,6 @@ class Internals:
         self.default_task: str | None = None
         self.only_tasks: tuple[frozenset[str], str] | None = None
         """The tasks that make sense for this model, and why the others do not."""
-
-    @property
-    def statements(self) -> Statements:
-        if self.postponed:
-            with _TRANSLATING, collector_paused():
-                fresh = [Constraint(translate(item, self.variables), name) for item, name in self.postponed]
-                self._statements.constraints += fresh
-                self.postponed = []
-        return self._statements
-
-    @statements.setter
-    def statements(self, statements: Statements) -> None:
-        self._statements, self.postponed = statements, []
 
     def copy(self) -> Self:
         twin = copy.copy(self)

@@ -18,13 +18,11 @@ from .expressions import Node
 from .functions import refuse_repeats
 from .internals import Internals
 from .linear import INFINITY
-from .mixed import with_numbers_guarded
 from .natural.arrays import ExpressionArray
 from .natural.callers import passes_an_equality, users_frame, warn
-from .natural.expression import is_array, is_sympy
+from .natural.expression import Application, is_array, is_sympy
 from .natural.truth import settled
 from .shapes import axes_of, cell_domains, cell_labels, refuse_unclear_domain, reusable, spread
-from .spelling import warn_of_unknown_values
 from .statements import Constraint, SoftConstraint
 from .translation import flattened, holds_rounded_float, is_collection, translated, words
 
@@ -125,18 +123,15 @@ class Model:
         The constraints of a collection are named `name[0]`, `name[1]` and so on, and may have a penalty each.
         """
         inner = self._internals
-        if penalty is None and inner.variables.is_plain(constraint):
-            inner.postponed.append((constraint, name))
+        if penalty is None and type(constraint) is Application:  # the usual call, which a large model makes very often
+            inner.statements.constraints.append(Constraint(translated([constraint], inner.variables)[0], name))
             return
         items = [*flattened(constraint)]
         is_numbered = name and is_collection(constraint)
         names = [f"{name}[{at}]" if is_numbered else name for at in range(len(items))]
-        if penalty is None and all(map(inner.variables.is_plain, items)):
-            inner.postponed += zip(items, names, strict=True)
-            return
         conditions = self._translated(items, condition=True)
         if penalty is None:
-            self._internals.statements.constraints += map(Constraint, conditions, names)
+            inner.statements.constraints += map(Constraint, conditions, names)
             return
         penalties = _penalties(penalty, np.shape(constraint) if is_array(constraint) else (len(items),))
         costs = [number(each, "a penalty") for each in penalties]
@@ -195,12 +190,9 @@ class Model:
 
     @collector_paused()
     def _translated(self, items: list[Any], **role: bool) -> list[Node]:
-        variables = self._internals.variables
         refuse_repeats(items)
         _refuse_if_settled_by_sympy(items)
-        nodes = translated(items, variables, **role)
-        warn_of_unknown_values(nodes, variables)
-        return [with_numbers_guarded(node, variables, {}) for node in nodes] if variables.has_mixed_domain else nodes
+        return translated(items, self._internals.variables, **role)
 
     def _add_terms(self, terms: Any, sense: str, name: str | None) -> None:
         items, stated = [*flattened(terms)], self._internals.statements

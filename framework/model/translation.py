@@ -13,11 +13,13 @@ from ..base.errors import ModelError
 from ..base.exact import exact, is_long, is_number, small_fraction
 from .expressions import Node, call, constant, variable
 from .functions import as_stated
+from .mixed import with_numbers_guarded
 from .natural.arrays import plain_array
 from .natural.expression import Application, Expression, Variable, is_array, is_expression, is_sympy
 from .natural.nodes import Translator
 from .natural.truth import settled
 from .parsing import parse
+from .spelling import warn_of_unknown_values
 from .variables import Variables
 
 
@@ -68,7 +70,11 @@ def translate(item: Any, variables: Variables, *, condition: bool = False, param
 def translated(items: Sequence[Any], variables: Variables, **role: bool) -> list[Node]:
     """As `translate` for each. What they share, such as the earlier part of a running total, is translated once."""
     shared = Translator(variables, role.get("parameters", False))
-    return [shared.node(item) if is_expression(item) else translate(item, variables, **role) for item in items]
+    nodes = [shared.node(item) if is_expression(item) else translate(item, variables, **role) for item in items]
+    if shared.only_numbers and all(map(is_expression, items)):
+        return nodes
+    warn_of_unknown_values(nodes, variables)
+    return [with_numbers_guarded(node, variables, {}) for node in nodes] if variables.has_mixed_domain else nodes
 
 
 def operand(item: Any, variables: Variables) -> Node:

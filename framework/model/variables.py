@@ -11,9 +11,7 @@ from ..base.arrays import Ints
 from ..base.errors import ModelError
 from .domains import Domain, as_domain
 from .expressions import Node, variable
-from .natural.expression import LOGIC, Application, Variable, is_condition, is_expression, is_sympy
-
-_SMALL = 64
+from .natural.expression import Variable, is_expression, is_sympy
 
 
 def shortened(words: Sequence[str], most: int) -> Sequence[str]:
@@ -120,25 +118,6 @@ class Variables:
                 _check_assumptions(reference, self.domains[index])
         return index
 
-    def is_plain(self, item: Any) -> bool:
-        """Whether this is a small operation on whole numbers and on our own variables, whose values are numbers."""
-        pending = [item]
-        for each in pending:
-            kind = type(each)
-            if kind is Application:
-                if each._op == "pow" or not each._operands or len(pending) > _SMALL:
-                    return False
-                if each._op in LOGIC and not all(map(_is_flag, each._operands)):
-                    return False  # it may be refused, which must happen at the user's line
-                pending += each._operands
-            elif kind is Variable:
-                at = each._position
-                if self._symbols.get(at) is not each or not self.domains[at].numeric:
-                    return False
-            elif kind is not int and kind is not np.int64:
-                return False
-        return type(item) is Application
-
     def node(self, symbol: Variable) -> Node:
         """A symbol's leaf in a tree."""
         if self._symbols.get(symbol._position) is not symbol:
@@ -192,10 +171,6 @@ class Variables:
             if is_sympy(label):
                 _check_assumptions(label, domain)
         return {str(label): index for label, index in added.items() if is_sympy(label)}
-
-
-def _is_flag(item: Any) -> bool:
-    return item._domain.is_flag if type(item) is Variable else is_condition(item)
 
 
 def _check_assumptions(symbol: Any, domain: Domain) -> None:

@@ -26,21 +26,26 @@ _constant = functools.lru_cache(1 << 12)(constant)
 class Translator:
     """Translates statements. What stands twice in them is translated once."""
 
-    __slots__ = ("_known", "_seen", "parameters", "variables")
+    __slots__ = ("_known", "_seen", "only_numbers", "parameters", "variables")
 
     def __init__(self, variables: Variables, parameters: bool) -> None:
         self.variables, self.parameters = variables, parameters
+        self.only_numbers = True
+        """Whether it has met nothing but operators, whole numbers, and variables whose values are numbers."""
         self._known: dict[int, Node] = {}
         self._seen: list[Any] = []  # kept alive, so that no other object gets their ids
 
     def node(self, item: Any, depth: int = 0) -> Node:
         kind = type(item)
         if kind is Variable:
-            return self.variables.node(item)
-        if kind is int:
+            leaf = self.variables.node(item)
+            self.only_numbers &= self.variables.domains[leaf.data].numeric
+            return leaf
+        if kind is int or kind is np.int64:
             return _constant(item)
         if (found := self._known.get(id(item))) is None:
             check_depth(depth)
+            self.only_numbers &= kind is Application
             if kind is Application:
                 found = self._operation(item, depth + 1)
             elif is_expression(item):  # a table, a global constraint or the like
