@@ -36,15 +36,15 @@ class AllDifferent(NamedExpression):
         return distinct(operands(self._variables, variables), self._excepted)
 
 
-class _AllDifferent(Kind):
+class AllDifferentKind(Kind):
     has_tables = True
 
     def holds(self, node: Node, values: Sequence[Any]) -> bool:
         counted = [value for value in values if value not in node.data]
         return len(ValueIndex(counted).values) == len(counted)
 
-    def decomposed(self, node: Node, span: Span | None = None) -> Node:
-        return apply("and", *(_differ(*pair, node) for pair in combinations(node.args, 2)))
+    def decomposed(self, node: Node, span: Span) -> Node:
+        return pair_by_pair(node)
 
     def post(self, node: Node, operands: Sequence[Affine], flat: FlatModel) -> bool:
         whole, scale = scaled(operands)
@@ -107,8 +107,9 @@ def _has_more_pigeons_than_holes(node: Node, columns: Sequence[tuple[list[int], 
     return value_set(value for values in strict for value in values).size < len(strict)
 
 
+def pair_by_pair(node: Node) -> Node:
+    return apply("and", *(_differ(*pair, node) for pair in combinations(node.args, 2)))
+
+
 def _differ(a: Node, b: Node, node: Node) -> Node:
     return apply("or", Node("in", (a,), node.data) if node.data.size else FALSE, apply("ne", a, b))
-
-
-KIND = _AllDifferent()

@@ -13,9 +13,7 @@ from ..model.domains import Domain, distinct_values
 from ..model.expressions import FALSE, TRUE, Node, run, truth
 from ..model.translation import NamedExpression, listed, operands
 from ..model.variables import Variables
-from ..network.affine import Affine
 from ..network.factors import Factors
-from ..network.flat import FlatModel
 from ..network.network import Global
 from .kind import Kind, Span, Tables
 
@@ -86,17 +84,14 @@ class Rules(Automaton):
         return state is not None and bool(self.constraint.accept(state))
 
 
-class _Carried(Kind):
+class CarriedKind(Kind):
     has_tables = True
 
     def holds(self, node: Node, values: Sequence[Any]) -> bool:
         return bool(node.data(*values))
 
-    def decomposed(self, node: Node, span: Span | None = None) -> Node:
+    def decomposed(self, node: Node, span: Span) -> Node:
         return truth(run(node.data, node.args))
-
-    def post(self, node: Node, operands: Sequence[Affine], flat: FlatModel) -> bool:
-        return False
 
     def may_be_carried(self, sizes: Sequence[int]) -> bool:
         return True
@@ -107,10 +102,7 @@ class _Carried(Kind):
         return Global("carried", operands.with_data(codes), rules)
 
     def tabulate(self, node: Node, tables: Tables) -> None:
-        tables.require(self.decomposed(node))
+        tables.require(truth(run(node.data, node.args)))
 
     def cells(self, node: Node, sizes: Sequence[float]) -> float:
         return sum(sizes)
-
-
-KIND = _Carried()

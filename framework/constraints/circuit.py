@@ -44,7 +44,7 @@ def circuit(successors: Sequence[Node], first: int = 0, *, skips: bool = False) 
     return apply("and", *(member(node, places) for node in successors), whole)
 
 
-class _Circuit(Kind):
+class CircuitKind(Kind):
     has_tables = True
 
     def holds(self, node: Node, values: Sequence[Any]) -> bool:
@@ -129,6 +129,3 @@ class _Circuit(Kind):
     def _visited(node: Node) -> list[Node]:
         places = enumerate(node.args, node.data.first)
         return [apply("ne", each, place) if node.data.skips else TRUE for place, each in places]
-
-
-KIND = _Circuit()

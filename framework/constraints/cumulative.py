@@ -78,7 +78,7 @@ class _Task(NamedTuple):
         return bool(self.starts_within[0] <= other.starts_within[1] and other.starts_within[0] < self.latest_end)
 
 
-class _Cumulative(Kind):
+class CumulativeKind(Kind):
     def holds(self, node: Node, values: Sequence[Any]) -> bool:
         running = [task[:3] for task in zip(*_columns(node, values, True), strict=True) if task[1] > 0 and task[3]]
         changes = sorted(step for at, long, demand in running for step in ((at, demand), (at + long, -demand)))
@@ -119,6 +119,3 @@ class _Cumulative(Kind):
         *demands, capacity = map(flat.single, amounts)
         flat.add("cumulative", intervals=tasks, demands=demands, capacity=capacity)
         return True
-
-
-KIND = _Cumulative()

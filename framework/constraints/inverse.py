@@ -30,7 +30,7 @@ def inverse(forward: Sequence[Node], backward: Sequence[Node]) -> Node:
     return apply("and", *(member(node, range(len(forward))) for node in both), Node("inverse", both) if both else TRUE)
 
 
-class _Inverse(Kind):
+class InverseKind(Kind):
     def holds(self, node: Node, values: Sequence[Any]) -> bool:
         half = len(values) // 2
         return set(enumerate(values[:half])) == {(i, j) for j, i in enumerate(values[half:])}
@@ -46,6 +46,3 @@ class _Inverse(Kind):
             named = [*map(flat.named, whole)]
             flat.add("inverse", f_direct=named[: len(named) // 2], f_inverse=named[len(named) // 2 :])
         return scale == 1
-
-
-KIND = _Inverse()

@@ -59,9 +59,9 @@ class Kind(ABC):
     def decomposed(self, node: Node, span: Span) -> Node:
         """The same condition in plain operations and no new variables, for where it is soft or nested."""
 
-    @abstractmethod
     def post(self, node: Node, operands: Sequence[Affine], flat: FlatModel) -> bool:
         """Require it of a flat model. Returns False, with nothing required, if it must be decomposed instead."""
+        return False
 
     def tabulate(self, node: Node, tables: Tables) -> None:
         raise NotImplementedError

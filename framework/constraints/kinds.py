@@ -1,18 +1,23 @@
 """The table of global constraints, by their nodes' operation."""
 
 from ..model.expressions import CONNECTIVITY, EXPANDING, Node, apply
-from . import all_different, carried, circuit, cumulative, inverse, no_overlap
-from .connectivity import kind as connectivity
+from .all_different import AllDifferentKind
+from .carried import CarriedKind
+from .circuit import CircuitKind
+from .connectivity.kind import ConnectivityKind
+from .cumulative import CumulativeKind
+from .inverse import InverseKind
 from .kind import Kind, Span
+from .no_overlap import NoOverlapKind
 
 KINDS: dict[str, Kind] = {
-    "distinct": all_different.KIND,
-    "circuit": circuit.KIND,
-    "cumulative": cumulative.KIND,
-    "inverse": inverse.KIND,
-    "no_overlap": no_overlap.KIND,
-    "carried": carried.KIND,
-    **dict.fromkeys(CONNECTIVITY, connectivity.KIND),
+    "distinct": AllDifferentKind(),
+    "circuit": CircuitKind(),
+    "cumulative": CumulativeKind(),
+    "inverse": InverseKind(),
+    "no_overlap": NoOverlapKind(),
+    "carried": CarriedKind(),
+    **dict.fromkeys(CONNECTIVITY, ConnectivityKind()),
 }
 
 

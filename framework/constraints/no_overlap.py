@@ -71,7 +71,7 @@ def _boxes(node: Node, items: Sequence[_T], always: _T) -> list[tuple[list[tuple
     return [(sides[at * axes : (at + 1) * axes], there) for at, there in enumerate(present)]
 
 
-class _NoOverlap(Kind):
+class NoOverlapKind(Kind):
     def holds(self, node: Node, values: Sequence[Any]) -> bool:
         present = [box for box, there in _boxes(node, values, True) if there]
         boxes = [box for box in present if node.data.strict or all(length for _, length in box)]
@@ -105,6 +105,3 @@ class _NoOverlap(Kind):
         else:
             flat.add("no_overlap_2d", x_intervals=[x for x, _ in tasks], y_intervals=[y for _, y in tasks])
         return True
-
-
-KIND = _NoOverlap()

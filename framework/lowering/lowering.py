@@ -144,7 +144,7 @@ def tabulated(
             Poster(space).require(total_below(bound, tables, space))
     if weights:
         network = network.replace(weights=weight_tables(stated, space, splits))
-    if normal.verbatim and (len(space.assembly.sizes) > len(network) or space.assembly.sums):
+    if normal.verbatim and (len(space.sizes) > len(network) or space.sums):
         raise LimitError(
             "the operator must see the model as it was stated, and a constraint, term or weight would need a table of"
             f" more than {TABLE_CELLS:,} cells: state it in smaller pieces, or give the operator simplifies = True"
@@ -152,7 +152,7 @@ def tabulated(
     implied = inner.zeros if weights else None  # a zero weight forbids the same tuples
     allowed = Factors.concatenate([network.allowed, *(each for each in stated.allowed_tables if each is not implied)])
     network = network.replace(allowed=allowed, clauses=Factors.concatenate([network.clauses, *stated.clauses]))
-    return replace(bare, network=space.assembly.added_to(network), digits=digits)
+    return replace(bare, network=space.added_to(network), digits=digits)
 
 
 def _with_digits(normal: NormalForm, network: Network, where: str) -> tuple[Tabulator, NormalForm, dict[int, Digits]]:
@@ -171,12 +171,12 @@ def _post(space: Tabulator, normal: NormalForm) -> None:
     poster = Poster(space)
     for index, seen in normal.observed.items():
         domain = space.domains[index]
-        space.assembly.add_table([index], np.arange(domain.size) == domain.position(seen.values[0]))
+        space.add_table([index], np.arange(domain.size) == domain.position(seen.values[0]))
     for row in normal.rows:
         checkpoint()
         poster.require_row(row)
     for condition in normal.conditions:
         checkpoint()
-        first_helper = len(space.assembly.sizes)
+        first_helper = len(space.sizes)
         poster.require(condition)
-        space.assembly.show_if_determined(condition.scope, first_helper)
+        space.place_helpers(condition.scope, first_helper)

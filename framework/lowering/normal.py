@@ -1,6 +1,6 @@
 """The first step of lowering, on which tables and the flat model both build. It lists no domain and makes no table."""
 
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 from ..base.arrays import Array, Ints, ints
 from ..base.errors import ModelError
 from ..base.exact import MACHINE, compact
-from ..base.limits import DOMAIN_VALUES, SMALL_TABLE
+from ..base.limits import DOMAIN_VALUES
 from ..base.system import collector_paused
 from ..base.watch import checkpoint
 from ..constraints.kinds import expanded
@@ -148,19 +148,6 @@ def _guards_of_values(stated: Statements) -> list[Node]:
     return [guards(node) for node in stated.terms_and_weights() if node.partial]
 
 
-def _narrow_to_listed(domains: list[Domain], conditions: list[Node], observed: Container[int]) -> set[int]:
-    """A large range with `OneOf` a few values keeps only those, however far apart. Returns such variables."""
-    narrowed = set()
-    for condition in (own for own in conditions if own.op == "in" and own.args[0].op == "variable"):
-        at, possible = condition.args[0].data, condition.data
-        if at in observed and domains[at].integral and possible.size <= SMALL_TABLE < domains[at].size:
-            if not (values := [value for value in possible.values if value in domains[at]]):
-                raise Infeasible
-            domains[at] = Domain(sorted(map(int, values)))
-            narrowed.add(at)
-    return narrowed
-
-
 def _narrow_domains(
     domains: list[Domain], model: Model, observed: Mapping[int, Domain], rows: list[Linear], conditions: list[Node]
 ) -> tuple[list[Linear], Ints]:
@@ -171,11 +158,10 @@ def _narrow_domains(
         domains[index] = domain
     if not sizes.all():
         raise Infeasible
-    listed = _narrow_to_listed(domains, conditions, inner.statements.observed)
     rows = with_reduced_equations(rows, domains)
     if any(row.lower > row.upper for row in rows):
         raise Infeasible
-    changed = tighten(domains, rows, conditions) | observed.keys() | listed
+    changed = tighten(domains, rows, conditions) | observed.keys()
     in_bulk = np.zeros(len(sizes), np.bool_)
     for family in inner.statements.bulk():
         in_bulk[family.variables] = True

@@ -11,7 +11,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.errors import LimitError
 from ...base.exact import exact_array, is_number
-from ...constraints.connectivity import kind as connectivity
+from ...constraints.connectivity.kind import as_literal
 from ...constraints.element import flat_element
 from ...constraints.extremum import flat_maximum
 from ...constraints.kinds import KINDS, decomposed, expanded
@@ -149,7 +149,7 @@ class Flattener(Encoding):
             case "truth" if node.args[0].op not in ("call", "table"):
                 return ~flat.equals(scaled([self.value(node.args[0])])[0][0], 0)
         if node.op in CONNECTIVITY:
-            return connectivity.KIND.literal(node, [*map(self.literal, node.args)], flat)
+            return as_literal(node, [*map(self.literal, node.args)], flat)
         if node.op in KINDS:
             return self.literal(decomposed(node, self._span))
         relation = self._relation(node)

@@ -37,7 +37,7 @@ class Assembly:
         self.sizes.append(size)
         return len(self.sizes) - 1
 
-    def show_if_determined(self, inputs: Iterable[int], first_helper: int, others: Iterable[int] = ()) -> None:
+    def place_helpers(self, inputs: Iterable[int], first_helper: int, others: Iterable[int] = ()) -> None:
         """Move the helpers from this one on, and the `others`, out to the level of the `inputs` that determine them.
 
         That changes no value, and no projected count. At the last level they must be eliminated before all their
@@ -54,7 +54,7 @@ class Assembly:
         assert self.levels is not None
         return self._level_of.get(variable, self.levels.last)
 
-    def cells(self, scope: Sequence[int] | frozenset[int]) -> int:
+    def cells_over(self, scope: Sequence[int] | frozenset[int]) -> int:
         return math.prod([self.sizes[variable] for variable in scope])
 
     def add_table(self, scope: Sequence[int], allowed: Flags) -> None:
@@ -75,7 +75,7 @@ class Assembly:
         for variable, column in zip(scope, columns, strict=True):
             agree &= kept.setdefault(variable, column) == column
         scope, columns = list(kept), [column[agree] for column in kept.values()]
-        if len(columns[0]) and _is_sparse(self.cells(scope), len(columns[0]), len(scope)):
+        if len(columns[0]) and _is_sparse(self.cells_over(scope), len(columns[0]), len(scope)):
             self._keep(self._relations, scope, np.stack(columns, axis=1))
         elif len(columns[0]):
             allowed = np.zeros([self.sizes[variable] for variable in scope], np.bool_)
@@ -110,7 +110,7 @@ class Assembly:
 
     def cells_since(self, mark: list[int]) -> int:
         """What the tables added since a mark would cost to sweep."""
-        return sum(self.cells(scope) for scope, _ in self._allowed[mark[0] :] + self._relations[mark[1] :])
+        return sum(self.cells_over(scope) for scope, _ in self._allowed[mark[0] :] + self._relations[mark[1] :])
 
     def added_to(self, network: Network) -> Network:
         sizes = ints(self.sizes)

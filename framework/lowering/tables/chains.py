@@ -103,7 +103,7 @@ def add_links(assembly: Assembly, scope: Sequence[int], chain: Sequence[Array], 
         else:
             following = assembly.add_variable(count) if (count := len(tables[position + 1])) > 1 else None
             if following is not None and assembly.levels and not assembly.levels.is_projection:
-                assembly.show_if_determined([variable] if state is None else [state, variable], following)
+                assembly.place_helpers([variable] if state is None else [state, variable], following)
         checkpoint()
         before, values = np.nonzero(table >= 0)
         ends = [(state, before), (variable, values), (following, table[before, values])]

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...base.exact import Number, compact, exact, exact_array, is_number
 from ...base.limits import TABLE_CELLS
-from ...constraints import all_different
-from ...constraints.connectivity import kind as connectivity
+from ...constraints.all_different import pair_by_pair
+from ...constraints.connectivity.kind import as_gates
 from ...constraints.kind import suits_search
 from ...model.algebra import Summands, by_scope, difference, first_variable, grouped, summands
 from ...model.domains import Domain, distinct_values, value_set
@@ -41,7 +41,7 @@ _FLAG = Domain(range(2))
 
 class Decomposer:
     def __init__(self, space: Tabulator) -> None:
-        self._space, self._assembly = space, space.assembly
+        self._space = space
 
     # Conditions that must hold
 
@@ -50,7 +50,7 @@ class Decomposer:
         if condition.op == "or":
             forbidden = self._literals(condition.args)
             if forbidden is not None:
-                self._assembly.add_clause(forbidden)
+                self._space.add_clause(forbidden)
             return TRUE
         if condition.op in ("truth", "not") and condition.args[0].op == "automaton":
             return self._automaton(condition.args[0], accept=condition.op == "truth")
@@ -62,7 +62,7 @@ class Decomposer:
         if relation == "ne":
             return apply("ne", self._total_helper(total), 0)
         low = 0 if relation == "eq" else total.span()[0]
-        self._assembly.sums.append(total.between(low, -1 if relation == "lt" else 0))
+        self._space.sums.append(total.between(low, -1 if relation == "lt" else 0))
         return TRUE
 
     def _compared_option_by_option(self, condition: Node) -> bool:
@@ -80,7 +80,7 @@ class Decomposer:
 
     def _link(self, condition: Node) -> None:
         scope, allowed = self._space.table(self._space.in_pieces(condition, self.enforce))
-        self._assembly.add_table(scope, allowed.astype(np.bool_))
+        self._space.add_table(scope, allowed.astype(np.bool_))
 
     # Expressions whose value is needed
 
@@ -120,9 +120,9 @@ class Decomposer:
             case "and":
                 return negation(self._disjunction([negation(arg) for arg in node.args]))
             case "distinct":
-                return self.narrowed(all_different.KIND.decomposed(node))
+                return self.narrowed(pair_by_pair(node))
             case op if op in CONNECTIVITY:
-                return self.narrowed(connectivity.KIND.gates(node, self.single))
+                return self.narrowed(as_gates(node, self.single))
             case "element":
                 return self._element(node.args[0], node.args[1:])
             case "automaton":
@@ -161,7 +161,7 @@ class Decomposer:
         for step in steps:
             operands = [self._compacted(operand) for operand in step]
             scope = result.scope.union(*(operand.scope for operand in operands))
-            if scope != result.scope and self._assembly.cells(scope) > _PIECE and len(self._space.free(result)) > 1:
+            if scope != result.scope and self._space.cells_over(scope) > _PIECE and len(self._space.free(result)) > 1:
                 result = self._helper(result)
             result = join(result, operands)
         return result
@@ -200,11 +200,11 @@ class Decomposer:
         if not forbidden:
             return TRUE if forbidden is None else FALSE
         helper = self._space.new_variable(_FLAG)
-        self._assembly.add_clause({**forbidden, helper: 1})
+        self._space.add_clause({**forbidden, helper: 1})
         for index, value in forbidden.items():
-            allowed = np.ones((self._assembly.sizes[index], 2), np.bool_)
+            allowed = np.ones((self._space.sizes[index], 2), np.bool_)
             allowed[:, 0] = np.arange(len(allowed)) == value
-            self._assembly.add_table([index, helper], allowed)
+            self._space.add_table([index, helper], allowed)
         return variable(helper)
 
     # Sums
@@ -251,13 +251,13 @@ class Decomposer:
     def _tie(self, total: Total, sums: Sequence[int], helper: int) -> None:
         """Require that the helper's position is that of the sum of the amounts among `sums`."""
         balance = total.plus(helper, [-amount for amount in sums])
-        self._assembly.sums.append(balance.between(total.offset, total.offset))
+        self._space.sums.append(balance.between(total.offset, total.offset))
 
     def bounded_sum(self, parts: Summands, low: Any, high: Any) -> Node | None:
         """A helper for a sum that is required to lie within bounds. None if it may have very many values."""
         if (total := self._total(parts)) is None:
             return None
-        (least, greatest), cells = total.span(), self._assembly.cells(total.scope)
+        (least, greatest), cells = total.span(), self._space.cells_over(total.scope)
         if min(cells, greatest - least) > _MOST_TOTALS:
             return None
         low, high = math.ceil(max(low * total.scale, least)), math.floor(min(high * total.scale, greatest))
@@ -270,7 +270,7 @@ class Decomposer:
             positions = Domain(sums).positions(all_sums(total.amounts))
             allowed, shape = np.flatnonzero(positions >= 0), [*map(len, total.amounts)]
             inputs = np.unravel_index(allowed, shape) if shape else ()
-            self._assembly.add_tuples([*total.scope, helper], [*inputs, positions[allowed]])
+            self._space.add_tuples([*total.scope, helper], [*inputs, positions[allowed]])
         return variable(helper)
 
     def _reified(self, total: Total, relation: str) -> Node:
@@ -281,7 +281,7 @@ class Decomposer:
             return constant(upper >= greatest)
         # A window as wide as the span lies just below the bound if the helper is 1, and just above if it is 0.
         helper, width = self._space.new_variable(_FLAG), greatest - least
-        self._assembly.sums.append(total.plus(helper, [-width, 0]).between(upper - width + 1, upper))
+        self._space.sums.append(total.plus(helper, [-width, 0]).between(upper - width + 1, upper))
         return variable(helper)
 
     # Choices and automata
@@ -299,12 +299,12 @@ class Decomposer:
 
     def _kept_element(self, index: Node, result: Node, options: Sequence[Node]) -> bool:
         """State it as a `Global`, if that suits. An index outside the options picks the first, so there is a result."""
-        if not (self._space.keeps_globals and suits_search(self._space.sizes(options))):
+        if not (self._space.keeps_globals and suits_search(self._space.free_sizes(options))):
             return False
         tables = self.operands([index, result, *options])
         places, values = np.split(tables.data, tables.data_start[1:2])
         codes = np.maximum(Domain(range(len(options))).positions(places), 0), distinct_values(values)[1]
-        self._assembly.add_global(Global("element", tables.with_data(np.concatenate(codes))))
+        self._space.add_global(Global("element", tables.with_data(np.concatenate(codes))))
         return True
 
     def _automaton(self, node: Node, accept: bool | None = None) -> Node:
@@ -314,11 +314,11 @@ class Decomposer:
         transitions, results = unrolled(node.data, [self._space.values(index) for index in scope])
         if accept is not None:
             outcomes = np.array([0 if bool(result) == accept else -1 for result in results])
-            add_links(self._assembly, scope, minimised(transitions, outcomes))
+            add_links(self._space, scope, minimised(transitions, outcomes))
             return TRUE
         domain, outcomes = distinct_values(compact([exact(result) for result in results]))
         helper = self._space.new_variable(domain)
-        add_links(self._assembly, scope, minimised(transitions, outcomes), helper)
+        add_links(self._space, scope, minimised(transitions, outcomes), helper)
         return variable(helper)
 
 

@@ -19,7 +19,7 @@ from ...base.arrays import Array, ints
 from ...base.errors import LimitError
 from ...base.exact import Number, exact
 from ...base.limits import DOMAIN_VALUES
-from ...constraints import all_different
+from ...constraints.all_different import pair_by_pair
 from ...model.algebra import ONE, Summands, difference, summands
 from ...model.describing import describe
 from ...model.domains import Domain
@@ -114,7 +114,7 @@ def in_digits(normal: NormalForm, space: Tabulator, large: Collection[int]) -> t
     digits = {}
     for at, values in _windows(normal, large).items():
         digits[at] = _new_digits(space, values.start, values[-1], values.step)
-        space.assembly.show_if_determined([at], digits[at].variables.start)
+        space.place_helpers([at], digits[at].variables.start)
     is_forced = any(normal.sizes[at] > DOMAIN_VALUES for at in large)
     arithmetic = _Arithmetic(space, digits, _LARGEST_HELPER if is_forced else _FEW_VALUES)
     rows = [row for row in normal.rows if digits.keys().isdisjoint(row.variables)]
@@ -126,7 +126,7 @@ def in_digits(normal: NormalForm, space: Tabulator, large: Collection[int]) -> t
     conditions = [rest for rest in map(arithmetic.required, normal.conditions) if rest != TRUE]
     restated = replace(normal, rows=rows, conditions=conditions).with_values(arithmetic.term, arithmetic.tabulable)
     for at in digits:
-        space.domains[at], space.assembly.sizes[at] = Domain(range(1)), 1
+        space.domains[at], space.sizes[at] = Domain(range(1)), 1
     return restated, digits
 
 
@@ -153,7 +153,7 @@ def _past_their_bounds(normal: NormalForm, digits: dict[int, Digits]) -> Iterato
 
 
 def _new_digits(space: Tabulator, low: int, high: int, step: int = 1) -> Digits:
-    first, count = len(space.assembly.sizes), ((high - low) // step).bit_length()
+    first, count = len(space.sizes), ((high - low) // step).bit_length()
     for _ in range(count):
         space.new_variable(_BIT)
     return Digits(range(first, first + count), range(low, low + (step << count), step))
@@ -174,9 +174,9 @@ class _Arithmetic:
     # Whole statements
 
     def require_within(self, total: Node, low: Any, high: Any) -> None:
-        first_helper = len(self._space.assembly.sizes)
+        first_helper = len(self._space.sizes)
         self._require(self._whole(self._number(total)), low, high)
-        self._space.assembly.show_if_determined(total.scope, first_helper)
+        self._space.place_helpers(total.scope, first_helper)
 
     def required(self, condition: Node) -> Node:
         """State a comparison of large numbers. Any other condition is returned, over small variables."""
@@ -189,10 +189,10 @@ class _Arithmetic:
         return self.tabulable(node, may_stay_a_sum=True)
 
     def tabulable(self, node: Node, may_stay_a_sum: bool = False) -> Node:
-        first_helper = len(self._space.assembly.sizes)
+        first_helper = len(self._space.sizes)
         number = self._number(node) if may_stay_a_sum and self._is_large(node) else None
         found = self._small(node) if number is None else linear(number.values(), number)
-        self._space.assembly.show_if_determined(node.scope, first_helper, found.scope - node.scope)
+        self._space.place_helpers(node.scope, first_helper, found.scope - node.scope)
         return found
 
     # Expressions with few values
@@ -268,7 +268,7 @@ class _Arithmetic:
         counts = [len(table) + 1 for table in chain[1:]] + [2]
         total = [np.vstack([table, np.full_like(table[:1], -1)]) % n for table, n in zip(chain, counts, strict=True)]
         helper = self._space.new_variable(_BIT)
-        add_links(self._space.assembly, whole.scope, minimised([total[0][:1], *total[1:]], ints([1, 0])), helper)
+        add_links(self._space, whole.scope, minimised([total[0][:1], *total[1:]], ints([1, 0])), helper)
         return apply("truth", variable(helper))
 
     def _residue(self, number: Summands, divisor: Number) -> Node:
@@ -285,7 +285,7 @@ class _Arithmetic:
         if len(values) == 1:
             return constant(values[0])
         helper = self._space.new_variable(Domain(values))
-        add_links(self._space.assembly, whole.scope, minimised(chain, np.arange(len(values))), helper)
+        add_links(self._space, whole.scope, minimised(chain, np.arange(len(values))), helper)
         return variable(helper)
 
     # Numbers
@@ -361,9 +361,9 @@ class _Arithmetic:
         """Require that a number, times its scale, is within bounds."""
         least, greatest = whole.span()
         if high < least or greatest < low:
-            self._space.assembly.add_clause({})
+            self._space.add_clause({})
         elif least < low or high < greatest:
-            add_links(self._space.assembly, whole.scope, _chain(whole, low, high))
+            add_links(self._space, whole.scope, _chain(whole, low, high))
 
 
 def _chain(whole: Total, low: Any, high: Any) -> list[Array]:
@@ -379,7 +379,7 @@ def _added(*multiples: tuple[Number, Summands]) -> Summands:
 def _as_comparisons(test: Node) -> Node:
     operand = test.args[0]
     if test.op == "distinct":
-        return all_different.KIND.decomposed(test)
+        return pair_by_pair(test)
     if test.op != "in":
         return apply("ne" if test.op == "truth" else "eq", operand, 0)
     if not isinstance(values := test.data.values, range) or not values:

@@ -21,10 +21,10 @@ def decomposed(network: Network) -> Network:
     poster = Poster(space)
     for constraint in network.globals:
         checkpoint()
-        first_helper = len(space.assembly.sizes)
+        first_helper = len(space.sizes)
         poster.require(_condition(constraint, domains))
-        space.assembly.show_if_determined(constraint.scope, first_helper)
-    return space.assembly.added_to(network.replace(globals=()))
+        space.place_helpers(constraint.scope, first_helper)
+    return space.added_to(network.replace(globals=()))
 
 
 def work_to_decompose(network: Network) -> float:

@@ -52,11 +52,11 @@ def _parts(weight: Node, space: Tabulator) -> list[Node]:
     """Weights whose product, summed over the latent flags, is this one."""
     if space.cells(weight) <= _LONG_PRODUCT:
         return [weight]
-    first_latent, parts = len(space.assembly.sizes), []
+    first_latent, parts = len(space.sizes), []
     for factor in smallest_factors(weight):
         parts += space.attempt(partial(_chained, factor, space), lambda found, _: bool(found)) or [factor]
-    space.assembly.show_if_determined(weight.scope, first_latent)
-    return [weight] if len(space.assembly.sizes) == first_latent else parts
+    space.place_helpers(weight.scope, first_latent)
+    return [weight] if len(space.sizes) == first_latent else parts
 
 
 def _chained(weight: Node, space: Tabulator) -> list[Node]:

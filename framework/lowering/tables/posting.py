@@ -41,15 +41,15 @@ class Poster(Decomposer):
         if row.lower <= least and greatest <= row.upper:
             return
         scope = [index for index in row.variables if domains[index].size > 1]
-        cells = self._assembly.cells(scope)
+        cells = self._space.cells_over(scope)
         if cells <= SMALL_TABLE or (len(scope) <= 2 and cells <= _PAIR_TABLE and row.lower != row.upper):
             shape = (*row[1:], *[domains[index] for index in row.variables])
             if shape not in self._row_tables:
                 stated = self._as_sum(row, least, greatest)
                 self._row_tables[shape] = sum_table(stated.amounts, stated.lower, stated.upper)
-            self._assembly.add_table(scope, self._row_tables[shape])
+            self._space.add_table(scope, self._row_tables[shape])
         elif row.lower != row.upper or len(scope) > _FEW_VARIABLES or not self._solved(row.node()):
-            self._assembly.sums.append(self._as_sum(row, least, greatest))
+            self._space.sums.append(self._as_sum(row, least, greatest))
 
     def _as_sum(self, row: Linear, least: int, greatest: int) -> Sum:
         amounts, fixed = {}, 0
@@ -70,10 +70,10 @@ class Poster(Decomposer):
             for part in condition.args:
                 self.require(part)
         elif (kind := KINDS.get(condition.op)) is not None:
-            space, sizes = self._space, self._space.sizes(condition.args)
+            space, sizes = self._space, self._space.free_sizes(condition.args)
             is_carried = space.keeps_carried and kind.may_be_carried(sizes)
             if is_carried or (space.keeps_globals and kind.stays_whole(sizes)):
-                self._assembly.add_global(kind.coded(condition, self.operands(condition.args)))
+                self._space.add_global(kind.coded(condition, self.operands(condition.args)))
             else:
                 kind.tabulate(condition, self)
         elif not self._stated_by_tuples(condition):
@@ -85,10 +85,10 @@ class Poster(Decomposer):
         scope, values = self._space.table(condition)
         allowed = values.astype(np.bool_, copy=False)
         if condition.op == "or" and np.count_nonzero(allowed) == allowed.size - 1:
-            forbidden = np.unravel_index(allowed.argmin(), [self._assembly.sizes[index] for index in scope])
-            self._assembly.add_clause(dict(zip(scope, map(int, forbidden), strict=True)))
+            forbidden = np.unravel_index(allowed.argmin(), [self._space.sizes[index] for index in scope])
+            self._space.add_clause(dict(zip(scope, map(int, forbidden), strict=True)))
         else:
-            self._assembly.add_table(scope, allowed)
+            self._space.add_table(scope, allowed)
 
     def table(self, node: Node) -> tuple[list[int], Array]:
         return self._space.table(node)
@@ -97,7 +97,7 @@ class Poster(Decomposer):
         return variable(self._space.new_variable(Domain(values)))
 
     def allow(self, scope: Sequence[int], allowed: Flags) -> None:
-        self._assembly.add_table(scope, allowed)
+        self._space.add_table(scope, allowed)
 
     def _stated_by_tuples(self, condition: Node) -> bool:
         """List a large constraint on few variables without visiting all its cells, where there is a way."""
@@ -138,7 +138,7 @@ class Poster(Decomposer):
             first += len(block)
             afford(_BYTES_AN_ENTRY * (len(scope) + 2) * sum(map(len, cells)), "the tuples of an equation")
         inputs = np.unravel_index(np.concatenate(cells), [space.domains[at].size for at in scope]) if scope else ()
-        self._assembly.add_tuples([*scope, index], [*inputs, positions.argsort()[np.concatenate(partners)]])
+        self._space.add_tuples([*scope, index], [*inputs, positions.argsort()[np.concatenate(partners)]])
         return True
 
     def _listed(self, node: Node, wanted: bool) -> bool:
@@ -156,12 +156,12 @@ class Poster(Decomposer):
         tuples = np.unique(np.stack(located, axis=1), axis=0)
         tuples = tuples[(tuples >= 0).all(axis=1)]
         if bool(rows.default) != wanted:
-            self._assembly.add_tuples(scope, list(tuples.T))
+            self._space.add_tuples(scope, list(tuples.T))
         elif self._space.cells(node) <= TABLE_CELLS:
-            allowed = np.ones([self._assembly.sizes[index] for index in scope], np.bool_)
+            allowed = np.ones([self._space.sizes[index] for index in scope], np.bool_)
             allowed[tuple(tuples.T)] = False
-            self._assembly.add_table(scope, allowed)
+            self._space.add_table(scope, allowed)
         else:
             for row in tuples.tolist():
-                self._assembly.add_clause(dict(zip(scope, row, strict=True)))
+                self._space.add_clause(dict(zip(scope, row, strict=True)))
         return True

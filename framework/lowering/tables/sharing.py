@@ -142,7 +142,7 @@ class _Sharing:
         return found
 
     def _has_more_cells(self, scope: Iterable[int], most: int) -> bool:
-        cells, sizes = 1, self._space.assembly.sizes
+        cells, sizes = 1, self._space.sizes
         return any((cells := cells * sizes[at]) > most for at in scope)
 
     # Finding what they share
@@ -212,12 +212,12 @@ class _Sharing:
 
     def _new_helper(self, prefix: _Prefix, parts: Summands) -> Node | None:
         """None if it would have too many values."""
-        first_helper, op = len(self._space.assembly.sizes), prefix.owner.op
+        first_helper, op = len(self._space.sizes), prefix.owner.op
         if op == "add":
             helper = self._decomposer.bounded_sum(parts, *self._bounds(prefix))
         else:
             helper = self._decomposer.single(apply(op, *parts))
-        self._space.assembly.show_if_determined({at for part in parts for at in part.scope}, first_helper)
+        self._space.place_helpers({at for part in parts for at in part.scope}, first_helper)
         return helper
 
     def _bounds(self, prefix: _Prefix) -> tuple[Any, Any]:

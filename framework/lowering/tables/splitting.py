@@ -42,7 +42,7 @@ def split(network: Network, rank: Ints, cells: float) -> Network:
         elif is_wide(row, cells):
             first_helper = len(assembly.sizes)
             _add_sum_chain(assembly, row, rank)
-            assembly.show_if_determined(row.scope, first_helper)
+            assembly.place_helpers(row.scope, first_helper)
         else:
             order = sorted(range(len(row.scope)), key=row.scope.__getitem__)
             table = sum_table([row.amounts[at] for at in order], row.lower, row.upper)

@@ -17,11 +17,11 @@ from ...base.errors import EliminantError, ModelError
 from ...base.exact import MACHINE, compact, exact_array, magnitude, unprintable_numbers
 from ...base.watch import paced
 from ...base.work import spend
-from ...constraints import all_different
-from ...constraints.connectivity import kind as connectivity
+from ...constraints.kinds import KINDS
 from ...model.automata import RowAutomaton
 from ...model.domains import Domain, distinct_values
-from ...model.expressions import COMPARISONS, CONNECTIVITY, Node
+from ...model.expressions import COMPARISONS, Node
+from ...model.intervals import span_within
 from ...model.operations import OPERATIONS
 from .chains import unrolled
 
@@ -122,10 +122,8 @@ class _Block:
                 return self._first_case([self.flags(arg) for arg in args[:-1:2]], args[1::2], args[-1])
             case "element":
                 return self._element(args[0], args[1:])
-            case "distinct":
-                return self.flags(all_different.KIND.decomposed(node))
-            case op if op in CONNECTIVITY:
-                return self.flags(connectivity.KIND.decomposed(node))
+            case op if op in KINDS:
+                return self.flags(KINDS[op].decomposed(node, span_within(self._domains)))
             case "table":
                 return node.data.cells[self._offsets(args, node.data.domains)]  # type: ignore[no-any-return]
             case "automaton":

@@ -28,11 +28,12 @@ _BYTES_A_FLAG, _BYTES_A_NUMBER, _BYTES_A_VALUE = 3, 24, 48
 _FEW_VALUES = 64
 
 
-class Tabulator:
+class Tabulator(Assembly):
     """Tables of expressions over the narrowed domains, and the helpers that have been made so far."""
 
     def __init__(self, variables: Variables, domains: Sequence[Domain], sizes: Ints, levels: Levels | None) -> None:
-        self.variables, self.domains, self.assembly = variables, list(domains), Assembly(sizes, levels)
+        super().__init__(sizes, levels)
+        self.variables, self.domains = variables, list(domains)
         self.keeps_globals = self.keeps_carried = False
         self.verbatim = False
         """Whether an expression is taken apart only if its table cannot be made."""
@@ -43,15 +44,15 @@ class Tabulator:
         return sorted([index for index in node.scope if self.domains[index].size > 1])
 
     def cells(self, node: Node) -> int:
-        return self.assembly.cells(node.scope)
+        return self.cells_over(node.scope)
 
-    def sizes(self, nodes: Sequence[Node]) -> list[int]:
+    def free_sizes(self, nodes: Sequence[Node]) -> list[int]:
         """The domain sizes of those variables in these expressions that have more than one value."""
         return [self.domains[index].size for index in set().union(*map(self.free, nodes))]
 
     def check_domains(self) -> None:
         """Even a variable that nothing mentions takes memory for each of its values."""
-        sizes = ints(self.assembly.sizes[: len(self.variables)])
+        sizes = ints(self.sizes[: len(self.variables)])
         self._check_listable(np.flatnonzero(sizes > DOMAIN_VALUES).tolist())
         if sizes.sum() > ALL_VALUES:
             raise LimitError(f"the variables have more than {ALL_VALUES:,} values in all: give them tighter bounds")
@@ -79,9 +80,11 @@ class Tabulator:
         return scope
 
     def new_variable(self, domain: Domain) -> int:
-        self._catch_up()
         self.domains.append(domain)
-        return self.assembly.add_variable(domain.size)
+        return super().add_variable(domain.size)
+
+    def add_variable(self, size: int) -> int:
+        return self.new_variable(Domain(range(size)))
 
     def helper_for_table(self, node: Node) -> Node:
         """A new variable that equals an expression with a small table, or the constant that it turns out to be."""
@@ -92,7 +95,7 @@ class Tabulator:
             return constant(domain.values[0])
         helper = self.new_variable(domain)
         inputs = np.unravel_index(np.arange(len(positions)), [self.domains[index].size for index in scope])
-        self.assembly.add_tuples([*scope, helper], [*inputs, positions])
+        self.add_tuples([*scope, helper], [*inputs, positions])
         return variable(helper)
 
     def once(self, form: str, node: Node, make: Callable[[Node], Node]) -> Node:
@@ -104,15 +107,15 @@ class Tabulator:
 
     def attempt(self, build: Callable[[], _T], accept: Callable[[_T, int], bool]) -> _T | None:
         """Keep what `build` adds only if it passes no limit, and its result and the cells it adds are accepted."""
-        mark, known = self.assembly.mark(), len(self._equivalents)
+        mark, known = self.mark(), len(self._equivalents)
         try:
             result = build()
-            if accept(result, self.assembly.cells_since(mark)):
+            if accept(result, self.cells_since(mark)):
                 return result
         except LimitError:
             pass
-        self.assembly.undo(mark)
-        del self.domains[len(self.assembly.sizes) :]
+        self.undo(mark)
+        del self.domains[len(self.sizes) :]
         while len(self._equivalents) > known:
             self._equivalents.popitem()
         return None
@@ -125,10 +128,6 @@ class Tabulator:
         if cells <= _WHOLE_TABLE or self.verbatim or len(self.free(node)) <= 2:
             return node
         return self.attempt(lambda: take_apart(node), lambda rest, added: added + self.cells(rest) < cells) or node
-
-    def _catch_up(self) -> None:
-        """`add_links` makes variables in the assembly alone. Give each of those its domain."""
-        self.domains += [Domain(range(size)) for size in self.assembly.sizes[len(self.domains) :]]
 
     def _check_listable(self, scope: Sequence[int]) -> None:
         for index in scope:

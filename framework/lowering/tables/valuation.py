@@ -50,7 +50,7 @@ def term_tables(stated: Statements, space: Tabulator, splits: bool) -> Factors:
 def weight_tables(stated: Statements, space: Tabulator, splits: bool) -> Factors:
     groups = [smallest_factors(weight) if splits else [weight] for weight in stated.weights]
     tables = _tabulated([(1, factor) for group in groups for factor in group], space, "weight", symbolic=True)
-    return _joined([*stated.weight_tables, with_signs_cancelled(tables, [*map(len, groups)], space.assembly.sizes)])
+    return _joined([*stated.weight_tables, with_signs_cancelled(tables, [*map(len, groups)], space.sizes)])
 
 
 def total_below(limit: int, terms: Factors, space: Tabulator) -> Node:
@@ -70,9 +70,9 @@ def _tabulated(multiples: Sequence[tuple[Number, Node]], space: Tabulator, role:
             scopes.append([node.data] if domain.size > 1 else [])
             tables.append(domain.raw * coefficient)
             continue
-        node, first_helper = node if coefficient == 1 else apply("mul", coefficient, node), len(space.assembly.sizes)
+        node, first_helper = node if coefficient == 1 else apply("mul", coefficient, node), len(space.sizes)
         scope, values = space.table(decomposer.cheapest(node))
-        space.assembly.show_if_determined(node.scope, first_helper, scope)
+        space.place_helpers(node.scope, first_helper, scope)
         try:
             tables.append(numeric_array(values, symbolic=symbolic))
         except ModelError as error:
