@@ -90,18 +90,9 @@ class Liberties(NamedTuple):
 _USUAL = Liberties()
 
 
-def lower(
-    model: Model,
-    evidence: Mapping[Any, Any] | None = None,
-    *,
-    terms: bool,
-    weights: bool,
-    limit: bool,
-    splits: bool = True,
-    may: Liberties = _USUAL,
-) -> Lowered:
-    """The model's network, with `terms` and `weights` if wanted. `limit` makes its objective limit a constraint."""
-    return tabulated(normal_form(model, evidence), terms=terms, weights=weights, limit=limit, splits=splits, may=may)
+def lower(model: Model, evidence: Mapping[Any, Any] | None = None, **options: Any) -> Lowered:
+    """Both steps at once. The options are those of `tabulated`."""
+    return tabulated(normal_form(model, evidence), **options)
 
 
 def untabulated(normal: NormalForm) -> Lowered:
@@ -118,8 +109,9 @@ def untabulated(normal: NormalForm) -> Lowered:
 
 @collector_paused()
 def tabulated(
-    normal: NormalForm, *, terms: bool, weights: bool, limit: bool, splits: bool, may: Liberties = _USUAL
+    normal: NormalForm, *, terms: bool, weights: bool, limit: bool, splits: bool = True, may: Liberties = _USUAL
 ) -> Lowered:
+    """The model's network, with `terms` and `weights` if wanted. `limit` makes its objective limit a constraint."""
     normal = normal.without_globals()
     bare, inner = untabulated(normal), internals(normal.model)
     if normal.infeasible:

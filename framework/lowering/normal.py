@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ from ..model.intervals import span_within
 from ..model.linear import Linear, as_linear, merged_rows
 from ..model.model import Model, internals
 from ..model.spelling import observed_value
-from ..model.statements import Statements
+from ..model.statements import Constraint, Statements
 from ..model.variables import Variables
 from .tightening import Infeasible, tighten, with_reduced_equations
 
@@ -67,24 +67,16 @@ class NormalForm:
 
     def without_globals(self) -> "NormalForm":
         """With decompositions in place of the global constraints that have no tables of their own."""
-        stated, known = self.stated, dict[Node, Node]()
+        stated = self.stated
         nodes = [*self.conditions, *(soft.condition for soft in stated.soft), *stated.terms_and_weights()]
         if not any(node.expands for node in nodes):
             return self
-        span = span_within(internals(self.model).variables.domains)
+        expand = partial(expanded, span=span_within(internals(self.model).variables.domains), known={})
         constraints = [
-            replace(hard, condition=expanded(hard.condition, span, known, required=True))
-            if isinstance(hard.condition, Node)
-            else hard
+            Constraint(expand(hard.condition, required=True), hard.name) if isinstance(hard.condition, Node) else hard
             for hard in stated.constraints
         ]
-        plain = replace(
-            stated,
-            constraints=constraints,
-            soft=[replace(soft, condition=expanded(soft.condition, span, known)) for soft in stated.soft],
-            terms=[(objective, expanded(term, span, known)) for objective, term in stated.terms],
-            weights=[expanded(weight, span, known) for weight in stated.weights],
-        )
+        plain = replace(self.with_values(expand, expand).stated, constraints=constraints)
         return (_verbatim if self.verbatim else _normal_form)(self.model, plain, self.observed)
 
 

@@ -152,6 +152,12 @@ def member(operand: Node, values: Iterable[Any]) -> Node:
     return Node("in", (operand,), value_set(values))
 
 
+def one_of(operand: Node, options: Sequence[Node]) -> Node:
+    if all(option.op == "constant" for option in options):
+        return member(operand, [option.data for option in options])
+    return apply("or", *(apply("eq", operand, option) for option in options))
+
+
 def between(operand: Node, low: Any, high: Any) -> Node:
     """Whether `low <= operand <= high`, where None is no bound. Unlike `member`, this keeps a sum linear."""
     if low is not None and low == high:

@@ -16,6 +16,7 @@ from .expressions import (
     first_case,
     member,
     negation,
+    one_of,
     truth,
     variable,
 )
@@ -142,10 +143,7 @@ class Parser:
                 return member(operand, range(*limits))  # type: ignore[arg-type]
             except (TypeError, ValueError) as error:
                 raise self.tokens.error("range takes one to three whole numbers") from error
-        options = self.collection()
-        if all(option.op == "constant" for option in options):
-            return member(operand, [option.data for option in options])
-        return apply("or", *(apply("eq", operand, option) for option in options))
+        return one_of(operand, self.collection())
 
     def collection(self) -> list[Node]:
         if self.tokens.word not in _BRACKETS:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..base.arrays import Array, Flags, Ints, distinct, ints, owners, reduce_rows, select_rows, starts
+from ..base.arrays import Array, Flags, Ints, distinct, ints, owners, reduce_rows, select_rows, starts, strides
 from .factors import Factors
 
 
@@ -29,15 +29,10 @@ def diagonals(tables: Factors, sizes: Ints) -> Factors:
         return tables
     scopes, blocks = [], []
     for scope, data in tables.take(repeating):
-        strides: dict[int, int] = {}
-        stride = 1
-        for variable in reversed(scope):
-            strides[variable] = strides.get(variable, 0) + stride
-            stride *= int(sizes[variable])
         scopes.append(list(dict.fromkeys(scope)))
-        cells = np.zeros(1, np.int64)
+        cells, steps = np.zeros(1, np.int64), strides(sizes[list(scope)])
         for variable in scopes[-1]:
-            cells = np.add.outer(cells, strides[variable] * np.arange(sizes[variable])).ravel()
+            cells = np.add.outer(cells, steps[ints(scope) == variable].sum() * np.arange(sizes[variable])).ravel()
         blocks.append(data[cells])
     order = np.arange(len(tables))
     order[repeating] = len(tables) + np.arange(len(repeating))

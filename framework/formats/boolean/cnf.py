@@ -13,7 +13,7 @@ from ..text.dimacs import Dimacs, Lines, split_dimacs
 from ..text.numbers import Numbers, integers
 from ..text.source import Source
 from .counting import Counting, counting_lines
-from .extensions import Row, add_rows, special_rows, take_special_lines
+from .extensions import Row, special_rows, take_special_lines
 from .names import name_variables
 from .quantifiers import QUANTIFIERS, add_prefix
 
@@ -38,12 +38,11 @@ def read_cnf(source: Source, sampling_set: bool = False, maxsat: bool = False) -
     if not (file.header or len(numbers) or rows):
         raise source.error("there is neither a 'p' header nor a clause")
     start, positions = _clauses(file, numbers, numbers.values == 0, len(rows))
-    model = _variables(file, numbers, positions, rows)
+    model = _model(file, numbers, positions, rows)
     if not file.header:
         source.warn(f"there is no 'p cnf' header: the variables are taken to be 1 to {len(model.labels)}")
     literals = numbers.values[positions]
     internals(model).add_clauses(start, abs(literals) - 1, ints(literals < 0))
-    add_rows(source, rows, model)
     if prefix:
         add_prefix(source, special, model)
     found = counting_lines(file.comments)
@@ -93,8 +92,7 @@ def _maxsat(file: Dimacs, special: dict[str, Lines], sampling_set: bool) -> Mode
         start, positions = start - np.arange(len(start)), np.delete(positions, start[:-1])
     numbers.refuse(numbers.values[positions] == _HARD, positions, "the clause before this 'h' does not end in 0")
     hard = (weights == _HARD) | (weights >= top)
-    model = _variables(file, numbers, positions, rows)
-    add_rows(source, rows, model)
+    model = _model(file, numbers, positions, rows)
     internals(model).set_sense("min")
     for chosen, penalties in ((hard, None), (~hard, weights[~hard])):
         chosen_start, items = select_rows(start, np.flatnonzero(chosen))
@@ -123,7 +121,8 @@ def _clauses(file: Dimacs, numbers: Numbers, ends: Flags, rows: int) -> tuple[In
     return np.append(0, stops - np.arange(len(stops))), np.flatnonzero(~ends)
 
 
-def _variables(file: Dimacs, numbers: Numbers, positions: Ints, rows: list[Row]) -> Model:
+def _model(file: Dimacs, numbers: Numbers, positions: Ints, rows: list[Row]) -> Model:
+    """With its variables and the `rows`, but no clauses yet."""
     used = abs(numbers.values[positions])
     count = file.header.counts[0] if file.header else int(used.max(initial=0))
     if count > limits.FILE_VARIABLES:
@@ -131,6 +130,9 @@ def _variables(file: Dimacs, numbers: Numbers, positions: Ints, rows: list[Row])
     for row in rows if not file.header else ():
         file.source.check_variables(count := max([count, *map(abs, row.literals)]), row.line)
     numbers.refuse(used > count, positions, f"the literal {{}} is beyond the {count:,} variables of the header")
+    if beyond := next((row for row in rows if max(map(abs, row.literals), default=0) > count), None):
+        raise file.source.error(f"a literal is beyond the {count:,} variables of the header", beyond.line)
     model = numbered_model(1, np.full(count, 2))
+    internals(model).statements.constraints += [row.constraint for row in rows]
     name_variables(file.source, file.comments, model)
     return model

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from ...base.errors import FormatError
 from ...model.expressions import apply, negation, variable
-from ...model.model import Model, internals
+from ...model.linear import linear_row
+from ...model.statements import Constraint
 from ..text.dimacs import Dimacs, Lines
 from ..text.literals import whole
 from ..text.source import Source
@@ -16,12 +17,11 @@ _SPECIAL = re.compile(r"^[ \t]*+(?:(x|w|vp|e|a|r)(?=[- \t0-9][^=\n]*+$)|(?=.*[<>
 
 
 class Row(NamedTuple):
-    """An XOR clause, or with `amounts` a sum of literals that is at most `bound`."""
+    """An XOR clause, or a bound on a sum of literals."""
 
     line: int
     literals: list[int]
-    amounts: list[int] | None = None
-    bound: int = 0
+    constraint: Constraint
 
 
 def take_special_lines(file: Dimacs) -> dict[str, Lines]:
@@ -51,7 +51,9 @@ def _xor(line: int, words: list[str]) -> Row:
     literals = [*map(whole, words)]
     if 0 not in literals or literals.index(0) < len(literals) - 1:
         raise FormatError("an XOR clause takes one whole line, and ends in 0")
-    return Row(line, literals[:-1])
+    parity = apply("xor", *(variable(abs(literal) - 1) for literal in literals[:-1]))
+    is_flipped = sum(literal < 0 for literal in literals) % 2
+    return Row(line, literals, Constraint(negation(parity) if is_flipped else parity, f"the XOR clause on line {line}"))
 
 
 def _comparison(line: int, words: list[str], top: float | None) -> Row:
@@ -64,19 +66,7 @@ def _comparison(line: int, words: list[str], top: float | None) -> Row:
     sign, literals = 1 if words[-2] == "<=" else -1, [whole(literal) for _, literal in terms]
     if 0 in literals:
         raise FormatError("a comparison takes one whole line, and 0 is not a literal")
-    return Row(line, literals, [sign * whole(amount) for amount, _ in terms], sign * whole(words[-1]))
-
-
-def add_rows(source: Source, rows: list[Row], model: Model) -> None:
-    for line, literals, amounts, bound in rows:
-        if max(map(abs, literals), default=0) > len(model.labels):
-            raise source.error(f"a literal is beyond the {len(model.labels):,} variables of the header", line)
-        indices = [abs(literal) - 1 for literal in literals]
-        if amounts is None:
-            parity, is_flipped = apply("xor", *map(variable, indices)), sum(literal < 0 for literal in literals) % 2
-            model.add(negation(parity) if is_flipped else parity, name=f"the XOR clause on line {line}")
-        else:
-            terms = list(zip(literals, amounts, strict=True))
-            bound -= sum(amount for literal, amount in terms if literal < 0)
-            coefficients = [amount if literal > 0 else -amount for literal, amount in terms]
-            internals(model).add_linear(indices, coefficients, None, bound, f"the comparison on line {line}")
+    amounts = [(literal, sign * whole(amount)) for literal, (amount, _) in zip(literals, terms, strict=True)]
+    bound = sign * whole(words[-1]) - sum(amount for literal, amount in amounts if literal < 0)
+    pairs = [(abs(literal) - 1, amount if literal > 0 else -amount) for literal, amount in amounts]
+    return Row(line, literals, Constraint(linear_row(pairs, -math.inf, bound), f"the comparison on line {line}"))

@@ -9,7 +9,7 @@ from ...model.expressions import Node, apply, variable
 from ...model.model import Model, internals
 from ...model.statements import Constraint
 from ..text.source import Source, open_source, quoted
-from .uvl_syntax import Line, Tokens, sections
+from .uvl_syntax import Line, sections
 
 _SECTIONS = ("namespace", "include", "imports", "features", "constraints")
 _GROUPS = ("mandatory", "optional", "alternative", "or")
@@ -29,7 +29,7 @@ class _File:
     def __init__(self, source: Source, model: Model, prefix: str, importers: tuple[Source, ...]) -> None:
         self.source, self.model, self._prefix, self._importers = source, model, prefix, importers
         self._inner, self._imports = internals(model), dict[str, str]()
-        self._attributes: list[tuple[Line, Tokens]] = []
+        self._attributes: list[Line] = []
         """The attributes are read last, since their constraints may name later features."""
 
     def read(self) -> int:
@@ -37,9 +37,9 @@ class _File:
         found = self._sections()
         for line in found.get("imports", []):
             with self.source.blaming(line.number):
-                path = (tokens := Tokens(line)).reference()
-                self._imports[tokens.reference() if tokens.accept("as") else path] = path
-                tokens.expect("")
+                path = line.reference()
+                self._imports[line.reference() if line.accept("as") else path] = path
+                line.expect("")
         if len(roots := found.get("features", [])) != 1:
             cause = "there must be one root feature, indented below the word 'features'"
             raise self.source.error(cause, roots[1].number if roots else None)
@@ -48,16 +48,16 @@ class _File:
             for group in line.children:
                 members = [self._feature(each) for each in group.children]
                 with self.source.blaming(group.number):
-                    self._group(Tokens(group), parent, members)
+                    self._group(group, parent, members)
                 waiting += zip(group.children, members, strict=True)
-        for line, tokens in self._attributes:
+        for line in self._attributes:
             with self.source.blaming(line.number):
-                self._read_attributes(tokens)
+                self._read_attributes(line)
         for line in (lines := found.get("constraints", [])):
             lines += line.children  # indentation means nothing here
             with self.source.blaming(line.number):
-                self._constraint(tokens := Tokens(line))
-                tokens.expect("")
+                self._constraint(line)
+                line.expect("")
         return root
 
     def _sections(self) -> dict[str, list[Line]]:
@@ -75,18 +75,17 @@ class _File:
     def _feature(self, line: Line) -> int:
         with self.source.blaming(line.number):
             (*self._importers, self.source)[0].spend_items(len(line.tokens))
-            tokens = Tokens(line)
-            if tokens.next in (*_GROUPS, "["):
+            if line.next in (*_GROUPS, "["):
                 raise FormatError("expected a feature, found a group")
-            if tokens.next in _TYPES and line.tokens[1:2] not in ([], ["{"]) and (kind := tokens.take()) != "Boolean":
+            if line.next in _TYPES and line.tokens[1:2] not in ([], ["{"]) and (kind := line.take()) != "Boolean":
                 raise FormatError(f"a feature of the type {kind} is beyond UVL's Boolean level, which alone is read")
-            name = tokens.reference()
-            if tokens.next == "cardinality":
+            name = line.reference()
+            if line.next == "cardinality":
                 raise FormatError("a feature's cardinality is beyond UVL's Boolean level, which alone is read")
-            if tokens.accept("{"):
-                self._attributes.append((line, tokens))
+            if line.accept("{"):
+                self._attributes.append(line)
             else:
-                tokens.expect("")
+                line.expect("")
             if (alias := name.rpartition(".")[0]) not in self._imports:
                 return self.model.declare([self._prefix + name], range(2))[0]
             if self.model.labels[root := self._imported(alias)] != self._prefix + name:
@@ -107,9 +106,9 @@ class _File:
         except FormatError as error:  # its place follows that of the import
             raise FormatError(str(error)) from None
 
-    def _group(self, tokens: Tokens, parent: int, members: list[int]) -> None:
-        kind, least, most = self._group_kind(tokens, len(members))
-        tokens.expect("")
+    def _group(self, line: Line, parent: int, members: list[int]) -> None:
+        kind, least, most = self._group_kind(line, len(members))
+        line.expect("")
         if not members:
             raise FormatError("the group has no features indented below it")
         labels, ones, add_row = self.model.labels, [1] * len(members), self._inner.add_linear
@@ -127,40 +126,40 @@ class _File:
             add_row(members, ones, None, most, f"at most {'one' if most == 1 else most} of {names}")
 
     @staticmethod
-    def _group_kind(tokens: Tokens, size: int) -> tuple[str, int, int]:
+    def _group_kind(line: Line, size: int) -> tuple[str, int, int]:
         """Its keyword, and how many members a selected parent has at least and at most."""
-        if tokens.next in _GROUPS:
-            kind = tokens.take()
+        if line.next in _GROUPS:
+            kind = line.take()
             return kind, int(kind in ("alternative", "or")), 1 if kind == "alternative" else size
-        if not tokens.accept("["):
-            raise tokens.unexpected(f"a group: {', '.join(_GROUPS)}, or a cardinality such as [1..2]")
-        least = most = tokens.whole()
-        if tokens.accept(".."):
-            most = max(size, least) if tokens.accept("*") else tokens.whole()
-        tokens.expect("]")
+        if not line.accept("["):
+            raise line.unexpected(f"a group: {', '.join(_GROUPS)}, or a cardinality such as [1..2]")
+        least = most = line.whole()
+        if line.accept(".."):
+            most = max(size, least) if line.accept("*") else line.whole()
+        line.expect("]")
         if most < least:
             raise FormatError(f"the cardinality [{least}..{most}] ends before it begins")
         return "cardinality", least, most
 
-    def _read_attributes(self, tokens: Tokens) -> None:
+    def _read_attributes(self, line: Line) -> None:
         """Only constraints change which configurations there are."""
-        while not tokens.accept("}"):
-            if tokens.accept("constraint"):
-                self._constraint(tokens)
-            elif tokens.accept("constraints"):
-                tokens.expect("[")
-                while not tokens.accept("]"):
-                    self._constraint(tokens)
-                    tokens.accept(",")
+        while not line.accept("}"):
+            if line.accept("constraint"):
+                self._constraint(line)
+            elif line.accept("constraints"):
+                line.expect("[")
+                while not line.accept("]"):
+                    self._constraint(line)
+                    line.accept(",")
             else:
-                tokens.reference()
-                tokens.skip_value()
-            if tokens.next != "}":
-                tokens.expect(",")
-        tokens.expect("")
+                line.reference()
+                line.skip_value()
+            if line.next != "}":
+                line.expect(",")
+        line.expect("")
 
-    def _constraint(self, tokens: Tokens) -> None:
-        self._inner.statements.constraints.append(Constraint(*tokens.constraint(self._named)))
+    def _constraint(self, line: Line) -> None:
+        self._inner.statements.constraints.append(Constraint(*line.constraint(self._named)))
 
     def _named(self, name: str) -> Node:
         if (index := self._inner.variables.find(self._prefix + name)) is None:

@@ -22,47 +22,17 @@ _ARITHMETIC = frozenset({"==", "!=", "<", "<=", ">", ">=", "+", "*", "/"})
 
 @dataclass
 class Line:
-    """A logical line: it goes on over line ends while a bracket is open."""
+    """A logical line: it goes on over line ends while a bracket is open. It is read token by token."""
 
     number: int
     indent: int
     tokens: list[str] = field(default_factory=list)
     children: list["Line"] = field(default_factory=list)
-
-
-def sections(source: Source) -> list[Line]:
-    """The lines that are not indented, each with those below it."""
-    top, depth = Line(0, -1), 0
-    path = [top]
-    for number, text in enumerate(blanked(_COMMENTS, source.text).split("\n"), 1):
-        checkpoint()
-        if (tokens := _TOKEN.findall(text)) and not depth:
-            line = Line(number, len(text[: -len(text.lstrip())].expandtabs()))
-            while line.indent <= path[-1].indent:
-                path.pop()
-            if path[-1].children and path[-1].children[0].indent != line.indent and path[-1] is not top:
-                raise source.error("its indentation is that of no line above it", number)
-            path[-1].children.append(line)
-            path.append(line)
-        if odd := [token for token in tokens if not token.isprintable() and len(token) == 1]:
-            raise source.error(f"it holds the control character {odd[0]!r}", number)
-        path[-1].tokens += tokens
-        if (depth := depth + sum(_NESTING.get(token, 0) for token in tokens)) < 0:
-            raise source.error("a bracket is closed that was not opened", number)
-    if depth:
-        raise source.error("a bracket is never closed: the file may be cut short", path[-1].number)
-    return top.children
-
-
-class Tokens:
-    """A place in a line. Its errors have no place: the caller knows the line."""
-
-    def __init__(self, line: Line) -> None:
-        self._tokens, self._at = [*line.tokens, ""], 0
+    _at: int = 0
 
     @property
     def next(self) -> str:
-        return self._tokens[self._at]
+        return self.tokens[self._at] if self._at < len(self.tokens) else ""
 
     def take(self) -> str:
         token, self._at = self.next, self._at + bool(self.next)
@@ -106,10 +76,8 @@ class Tokens:
     def constraint(self, feature: Callable[[str], Node]) -> tuple[Node, str]:
         """A formula, and its text."""
         start, formula = self._at, self._formula(feature, 0, 0)
-        text = "".join(
-            f" {token} " if token in dict(_CONNECTIVES) else token for token in self._tokens[start : self._at]
-        )
-        return formula, text
+        words = self.tokens[start : self._at]
+        return formula, "".join(f" {word} " if word in dict(_CONNECTIVES) else word for word in words)
 
     def _formula(self, feature: Callable[[str], Node], level: int, depth: int) -> Node:
         if level == len(_CONNECTIVES):
@@ -134,3 +102,27 @@ class Tokens:
         if self.next in _ARITHMETIC or self.next == "(":
             raise FormatError(f"{quoted(name)} stands in arithmetic, and only UVL's Boolean level is read")
         return apply("truth", feature(name))
+
+
+def sections(source: Source) -> list[Line]:
+    """The lines that are not indented, each with those below it."""
+    top, depth = Line(0, -1), 0
+    path = [top]
+    for number, text in enumerate(blanked(_COMMENTS, source.text).split("\n"), 1):
+        checkpoint()
+        if (tokens := _TOKEN.findall(text)) and not depth:
+            line = Line(number, len(text[: -len(text.lstrip())].expandtabs()))
+            while line.indent <= path[-1].indent:
+                path.pop()
+            if path[-1].children and path[-1].children[0].indent != line.indent and path[-1] is not top:
+                raise source.error("its indentation is that of no line above it", number)
+            path[-1].children.append(line)
+            path.append(line)
+        if odd := [token for token in tokens if not token.isprintable() and len(token) == 1]:
+            raise source.error(f"it holds the control character {odd[0]!r}", number)
+        path[-1].tokens += tokens
+        if (depth := depth + sum(_NESTING.get(token, 0) for token in tokens)) < 0:
+            raise source.error("a bracket is closed that was not opened", number)
+    if depth:
+        raise source.error("a bracket is never closed: the file may be cut short", path[-1].number)
+    return top.children

@@ -13,7 +13,7 @@ from ...constraints.inverse import inverse
 from ...constraints.lex import lex
 from ...constraints.no_overlap import disjoint_boxes, no_overlap
 from ...model.automata import FiniteAutomaton, RowAutomaton
-from ...model.expressions import FALSE, TRUE, Node, apply, distinct, run, truth
+from ...model.expressions import FALSE, TRUE, Node, apply, distinct, first_case, run, truth
 from ...model.intervals import span_within
 from ...model.variables import Variables
 from .syntax import IntSet, set_size
@@ -86,8 +86,7 @@ def _first_case(conditions: Nodes, values: Nodes) -> Node:
     _check_lengths(conditions, values)
     if not conditions or conditions[-1] != TRUE:
         raise FormatError("the last condition must be true")
-    cases = [node for case in zip(conditions[:-1], values[:-1], strict=True) for node in case]
-    return apply("if", *cases, values[-1]) if cases else values[-1]
+    return first_case(zip(conditions[:-1], values, strict=False), values[-1])
 
 
 def _on_edges(kind: str, tails: list[int], heads: list[int], chosen: Nodes, *ends: int) -> Node:

@@ -6,7 +6,7 @@ from ...base.errors import FormatError
 from ...constraints import circuit as circuits
 from ...constraints.element import element as cell_at
 from ...constraints.inverse import inverse
-from ...model.expressions import Node, apply, constant, member, negation
+from ...model.expressions import Node, apply, constant, first_case, member, negation
 from ..text.elements import XmlElement
 from ..text.literals import whole
 from ..text.source import quoted
@@ -56,7 +56,7 @@ def place_of_extreme(element: XmlElement, terms: Terms) -> Node:
     if (rank := _rank(element)) == "any" or len(hits) == 1:
         return apply("or", *(apply("and", hit, holds(at)) for hit, at in hits))
     *earlier, (_, otherwise) = hits if rank == "first" else hits[::-1]
-    return holds(apply("if", *(part for case in earlier for part in case), otherwise))
+    return holds(first_case(earlier, otherwise))
 
 
 def channel(element: XmlElement, terms: Terms) -> Node:

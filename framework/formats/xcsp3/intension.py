@@ -3,9 +3,8 @@
 import re
 from collections.abc import Callable
 
-from ...base import limits
-from ...base.errors import FormatError, LimitError
-from ...model.expressions import Node, all_equal, apply, distinct, member, negation
+from ...base.errors import FormatError
+from ...model.expressions import Node, all_equal, apply, check_depth, distinct, negation, one_of
 from ..text.source import quoted
 from .partial import PartialOperations
 
@@ -25,8 +24,7 @@ def parse_expression(text: str, leaves: Callable[[str], list[Node]], partial: Pa
         kind, (name, operands) = token.lastgroup, calls[-1]
         if kind == "call" and wants_operand:
             calls.append((token[kind], []))
-            if len(calls) > limits.EXPRESSION_NESTING:
-                raise LimitError(f"an expression is nested more than {limits.EXPRESSION_NESTING} deep")
+            check_depth(len(calls))
         elif kind == "leaf" and wants_operand:
             operands += leaves(token[0])
         elif kind == "close" and name and not (wants_operand and operands):
@@ -38,12 +36,6 @@ def parse_expression(text: str, leaves: Callable[[str], list[Node]], partial: Pa
     if len(calls) > 1 or len(calls[0][1]) != 1:
         raise FormatError(f"{quoted(text)} is not one whole expression")
     return calls[0][1][0]
-
-
-def one_of(operand: Node, options: list[Node]) -> Node:
-    if all(option.op == "constant" for option in options):
-        return member(operand, [option.data for option in options])
-    return apply("or", *(apply("eq", operand, option) for option in options))
 
 
 def _guarded_operation(name: str, operands: list[Node], parent: str, partial: PartialOperations) -> Node:

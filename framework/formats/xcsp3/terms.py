@@ -7,13 +7,13 @@ from typing import Any
 
 from ...base.errors import FormatError
 from ...model.automata import ANY
-from ...model.expressions import Node, apply, between, constant, member, negation, variable
+from ...model.expressions import Node, apply, between, constant, member, negation, one_of, variable
 from ...model.variables import Variables
 from ..text.cursor import split_outside_brackets
 from ..text.elements import XmlElement
 from ..text.literals import whole
 from ..text.source import Source, quoted
-from .intension import one_of, parse_expression
+from .intension import parse_expression
 from .partial import PartialOperations
 from .variables import Declarations, interval
 

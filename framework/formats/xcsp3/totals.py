@@ -1,8 +1,7 @@
 """Constraints on sums and counts."""
 
-from ...model.expressions import FALSE, TRUE, Node, all_equal, apply, constant, distinct, negation
+from ...model.expressions import FALSE, TRUE, Node, all_equal, apply, constant, distinct, negation, one_of
 from ..text.elements import XmlElement
-from .intension import one_of
 from .terms import Terms, matches, paired
 
 

@@ -2,6 +2,7 @@
 
 import copy
 import math
+import operator
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
@@ -93,7 +94,8 @@ class _Translation:
             target = getattr(stated, f"_{bound}{operation}".lower())
         if operation == "Prod":
             if has_target and bound != "Exact" and has_floats(scope, domains):  # these two do not round
-                return call(_product_at_least if bound == "Min" else _product_at_most, [target, *scope])
+                holds = getattr(operator, _RELATIONS[bound])
+                return call(lambda limit, *factors: holds(math.prod(factors), limit), [target, *scope])
             return compared(_RELATIONS[bound], apply("mul", *scope), target, domains)
         multipliers = list(stated._multipliers or [1] * len(scope))
         if len(multipliers) < len(scope):
@@ -134,11 +136,3 @@ def _built_in_kind(stated: Any) -> str:
 def _copied(domain: Sequence[Any]) -> Any:
     """The copy shares the values, which may be equal to nothing but themselves."""
     return copy.deepcopy(domain, {id(value): value for value in domain})
-
-
-def _product_at_least(target: Any, *factors: Any) -> Any:
-    return math.prod(factors) >= target
-
-
-def _product_at_most(target: Any, *factors: Any) -> Any:
-    return math.prod(factors) <= target

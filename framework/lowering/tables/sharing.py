@@ -167,12 +167,10 @@ class _Sharing:
         return linear_row([(part.data, c) for part, c in parts.items()], row.lower - fixed, row.upper - fixed)
 
     def condition(self, condition: Node) -> Node:
-        if condition not in self._compared:
+        if condition not in self._compared or (parts := self._shortened(self._compared[condition])) is None:
             return condition.with_args(map(self.rewritten, condition.args))
-        compared, parts = difference(condition), self._shortened(self._compared[condition])
+        compared = difference(condition)
         assert compared
-        if parts is None:
-            return condition.with_args(map(self.rewritten, condition.args))
         return apply(compared[1], _with_constants("add", parts, compared[0]), 0)
 
     def term(self, node: Node) -> Node:
