@@ -10,12 +10,11 @@ import numpy as np
 from ..base.arrays import objects
 from ..base.errors import EliminantWarning, ModelError
 from ..base.exact import numeric_array
-from ..base.markup import listing
 from ..circuit.incremental import Observed
 from ..lowering.lowering import Lowered
 from ..lowering.normal import observed_domains
 from ..model.domains import Domain
-from ..model.evidence import Uncertain, checked_observation
+from ..model.evidence import Uncertain, check_columns, checked_observation
 from ..model.model import Model, internals
 from ..model.natural.expression import is_pandas
 from ..model.variables import Variables
@@ -28,8 +27,6 @@ Seen = Mapping[int, Any]
 
 Likelihoods = tuple[tuple[int, str, tuple[Any, ...]], ...]
 """Variables, each with the kind of its weights, which 0.5 and the equal Fraction do not share, and those weights."""
-
-_NEARLY_EQUAL = 0.8
 
 
 def checked_evidence(model: Model, evidence: Evidence | None) -> Seen:
@@ -108,27 +105,16 @@ def _records(frame: Any, variables: Variables) -> list[dict[Any, Any]]:
 
 def _variables_of(columns: list[Any], variables: Variables) -> list[int | None]:
     """A column that names no variable is left out, unless it looks like a misspelling of one that has no column."""
-    import difflib
-
     numbers = [int(name) if isinstance(name, str) and name.isdecimal() else name for name in columns]
     indices = [
         variables.find(number) if (index := variables.find(name)) is None else index
         for name, number in zip(columns, numbers, strict=True)
     ]
-    found = [index for index in indices if index is not None]
-    if len(set(found)) < len(found):
-        raise ModelError(f"the variable {variables.labels[max(found, key=found.count)]} has two columns")
-    if others := [name for name, index in zip(columns, indices, strict=True) if index is None]:
-        unused = {str(variables.labels[at]).casefold(): at for at in set(range(len(variables))) - set(found)}
-        for name in others:
-            if near := difflib.get_close_matches(str(name).casefold(), unused, 1, _NEARLY_EQUAL):
-                meant = variables.labels[unused[near[0]]]
-                raise ModelError(f"the column {name!r} names no variable: rename it to {meant!r}, or drop it")
-        if not found:
-            raise ModelError(
-                f"no column names a variable of the model, such as {variables.names(range(len(variables)), 4)}"
-            )
-        notice = f"the model has no variable {listing(map(repr, others))}, so that column is not evidence"
+    notice = check_columns(columns, indices, variables)
+    if columns and all(index is None for index in indices):
+        examples = variables.names(range(len(variables)), 4)
+        raise ModelError(f"no column names a variable of the model, such as {examples}")
+    if notice:
         warnings.warn(notice, EliminantWarning, stacklevel=5)
     return indices
 

@@ -1,7 +1,6 @@
 """Rows of evidence, as spreadsheets save them: a column for each variable, and an empty cell for no observation."""
 
 import csv
-import difflib
 import functools
 import io
 import re
@@ -11,6 +10,7 @@ from typing import Any, NamedTuple
 
 from ..base.errors import FormatError
 from ..base.markup import listing
+from ..model.evidence import check_columns
 from ..model.model import Model, internals
 from .evidence import find_value, find_variable
 from .text.literals import rational
@@ -23,7 +23,6 @@ _KEPT_AS_TEXT = re.compile(r"""'(.+)|="(.*)\"""", re.DOTALL)
 _DECIMAL_COMMA = re.compile(r"[-+]?(?![1-9][0-9]{0,2},[0-9]{3}$)[0-9]+,[0-9]+")  # 1,000 may be a thousand
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")
 _LINES_BEFORE_HEADER, _FEW_VALUES = 20, 1000
-_NEARLY_EQUAL = 0.8
 
 
 class Sheet(NamedTuple):
@@ -49,12 +48,10 @@ def read_rows(model: Model, file: File) -> Sheet:
     source = open_source(file)
     source.check_decoded(source.text)
     header = _header(model, source)
-    names, indices = header.names, [index for index in header.variables if index is not None]
-    if twice := [index for index in indices if indices.count(index) > 1]:
-        raise source.error(f"the variable {model.labels[twice[0]]} has two columns", header.line)
-    if others := [quoted(name) for name, index in zip(names, header.variables, strict=True) if name and index is None]:
-        _refuse_misspelt(model, source, header)
-        source.warn(f"the model has no variable {listing(others)}, so that is not evidence", header.line)
+    names = header.names
+    with source.blaming(header.line):
+        if notice := check_columns(names, header.variables, internals(model).variables):
+            source.warn(notice, header.line)
     sheet, value = Sheet(names, [], []), functools.cache(functools.partial(_value, model))
     for line, cells in _body(source, header):
         if any(cells[len(names) :]):
@@ -65,15 +62,6 @@ def read_rows(model: Model, file: File) -> Sheet:
         sheet.cells.append(cells)
         sheet.evidence.append({model.labels[at]: own[0] for at, own in found if own})
     return sheet
-
-
-def _refuse_misspelt(model: Model, source: Source, header: _ColumnHeader) -> None:
-    """A column that nearly names a variable without a column was probably meant as evidence."""
-    unused = {str(label).casefold(): label for at, label in enumerate(model.labels) if at not in header.variables}
-    for name, index in zip(header.names, header.variables, strict=True):
-        if index is None and (near := difflib.get_close_matches(name.casefold(), unused, 1, _NEARLY_EQUAL)):
-            cause = f"the column {quoted(name)} names no variable: write {unused[near[0]]}, or a name that is unlike it"
-            raise source.error(cause, header.line)
 
 
 def _records(source: Source, separator: str) -> Iterator[tuple[int, list[str]]]:

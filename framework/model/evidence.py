@@ -1,6 +1,6 @@
 """Evidence that does not name one value: some values are possible, or each is more or less likely."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,15 +9,18 @@ from ..base.arrays import Array, objects
 from ..base.errors import ModelError
 from ..base.exact import numeric_array
 from ..base.limits import DOMAIN_VALUES
+from ..base.markup import listing
 from .domains import Domain, value_set
 from .expressions import Node, apply, constant, table, variable
 from .model import Model, internals
+from .natural.truth import shown
 from .spelling import observed_value
 from .statements import Constraint
 from .translation import is_collection
 from .variables import Variables
 
 _LISTED = 1 << 10  # a larger domain is first narrowed by bounds
+_NEARLY_EQUAL = 0.8
 
 
 class OneOf:
@@ -97,6 +100,26 @@ def with_uncertain_stated(model: Model, evidence: Mapping[Any, Any] | None) -> t
         else:
             rest[reference] = given
     return model, rest
+
+
+def check_columns(names: Sequence[Any], indices: Sequence[int | None], variables: Variables) -> str | None:
+    """For rows of evidence whose columns name these variables. Returns a warning about those that name none.
+
+    A column that nearly names a variable without a column was probably meant as evidence, and is refused.
+    """
+    import difflib
+
+    found = [index for index in indices if index is not None]
+    if len(set(found)) < len(found):
+        raise ModelError(f"the variable {variables.labels[max(found, key=found.count)]} has two columns")
+    if not (others := [name for name, index in zip(names, indices, strict=True) if index is None and name != ""]):
+        return None
+    unused = {str(variables.labels[at]).casefold(): variables.labels[at] for at in {*range(len(variables))} - {*found}}
+    for name in others:
+        if near := difflib.get_close_matches(str(name).casefold(), unused, 1, _NEARLY_EQUAL):
+            cure = f"rename it to {unused[near[0]]!r}, or to something unlike that"
+            raise ModelError(f"the column {name!r} names no variable: {cure}")
+    return f"the model has no variable {listing(shown(repr(name)) for name in others)}, so that column is not evidence"
 
 
 _UNCERTAIN = OneOf, Likelihood, Uncertain

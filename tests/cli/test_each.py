@@ -119,7 +119,7 @@ def test_names_keep_their_spelling_under_an_ascii_locale(tmp_path):
 def test_a_misspelt_column_is_not_passed_over(ask):
     done = ask("Größe,wett\n1,true\n")
     assert (done.code, done.out) == (2, "")
-    assert "'wett' names no variable: write wet" in done.err
+    assert "'wett' names no variable: rename it to 'wet'" in done.err
 
 
 def test_rows_in_another_code_page_are_refused_with_the_cure(ask):

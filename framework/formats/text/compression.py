@@ -4,7 +4,7 @@ import importlib
 import io
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import IO, Any
 
 from ...base import limits
@@ -18,20 +18,21 @@ _MAGIC = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\0": "lzma", b"]\0\0": "lzma"} | {b"BZh
 _UNSUPPORTED = {b"PK\3\4": "a zip archive", b"(\xb5/\xfd": "compressed with zstd", b"7z\xbc\xaf": "a 7z archive"}
 _CHUNK = 2**22
 _KEPT_UNMEASURED = 2**26
-_LAYERS = 2  # browsers and servers sometimes compress a compressed file
 
 
 def read_bounded(stream: IO[Any], known_size: int = 0) -> bytes | str:
     _check_size(known_size)
-    chunks = list(_chunks(stream))
+    chunks, size = [], 0
+    while chunk := stream.read(_CHUNK):
+        _check_size(size := size + len(chunk))
+        chunks.append(chunk)
     return chunks[0][:0].join(chunks) if chunks else b""
 
 
 def unpacked(content: bytes) -> bytes:
     """Undo compression, which is recognised by the first bytes and not by the name."""
-    for _ in range(_LAYERS):
-        if module := next((name for magic, name in _MAGIC.items() if content.startswith(magic)), None):
-            content = _decompressed(content, module)
+    if module := next((name for magic, name in _MAGIC.items() if content.startswith(magic)), None):
+        content = _decompressed(content, module)
     for magic, kind in _UNSUPPORTED.items():
         if content.startswith(magic):
             raise FormatError(f"it is {kind}: unpack it first (gz, bz2, xz and lzma are read as they are)")
@@ -56,11 +57,11 @@ def _decompressed(content: bytes, module: str) -> bytes:
     import lzma
     import zlib
 
-    opened = importlib.import_module(module).open
     try:
-        with opened(io.BytesIO(content)) as stream:
+        with importlib.import_module(module).open(io.BytesIO(content)) as stream:
             head: bytes = stream.read(min(_KEPT_UNMEASURED, limits.FILE_BYTES))
-            if not sum(map(len, _chunks(stream, len(head)))):
+            _check_size(size := stream.seek(limits.FILE_BYTES + 1))  # it stops at the end
+            if size == len(head):
                 return head
             stream.seek(0)
             return bytes(stream.read())
@@ -68,13 +69,6 @@ def _decompressed(content: bytes, module: str) -> bytes:
         raise FormatError("its compressed data ends early: it may be cut short") from None
     except (OSError, lzma.LZMAError, zlib.error, MemoryError) as error:
         raise FormatError(f"its compressed data is damaged ({error})") from None
-
-
-def _chunks(stream: IO[Any], size: int = 0) -> Iterator[Any]:
-    while chunk := stream.read(_CHUNK):
-        size += len(chunk)
-        _check_size(size)
-        yield chunk
 
 
 def _check_size(size: int) -> None:
