@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ..base.exact import Number
 from .algebra import ONE, difference
 from .domains import Domain, Interval
-from .expressions import TRUE, Node, apply, linear, variable
+from .expressions import Node, between, linear, variable
 
 INFINITY = math.inf
 
@@ -35,11 +35,8 @@ class Linear(NamedTuple):
         return least, greatest
 
     def node(self) -> Node:
-        total = linear(self.coefficients, map(variable, self.variables))
-        if self.lower == self.upper:
-            return apply("eq", total, self.lower)
-        below = TRUE if self.lower == -INFINITY else apply("le", self.lower, total)
-        return apply("and", below, TRUE if self.upper == INFINITY else apply("le", total, self.upper))
+        low, high = (None if bound in (-INFINITY, INFINITY) else bound for bound in (self.lower, self.upper))
+        return between(linear(self.coefficients, map(variable, self.variables)), low, high)
 
 
 def linear_row(pairs: Iterable[tuple[int, Number]], lower: Any, upper: Any, *, strict: bool = False) -> Linear:
