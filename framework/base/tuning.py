@@ -103,7 +103,7 @@ GATES_OF_AN_EDGE = 0.03  # to state connectivity in tables, on a sparse graph
 
 SCHEDULED_VERTEX, SWEEP_STEP, START_SWEEP = 1e-5, 3e-9, 1e-4  # to price a schedule; and to seek a path decomposition
 WORTH_A_PATH = 0.02  # a schedule that takes less is not compared with a path decomposition
-FIRST_SCHEDULE_SEARCH, LONGEST_SCHEDULE_SEARCH = 0.03, 0.4  # where a graph is carried
+SCHEDULE_SEARCH = 0.03  # where a graph is carried; a longer search seldom finds a schedule with fewer states
 CARRIED_ARC, CARRIED_STEP = 6e-8, 2e-4  # for a plan's estimate: to find an arc; and a step, apart from its arcs
 
 CARRIED_ACTION, CARRIED_BATCH, START_STEP = 2e-5, 1e-4, 3e-5  # fixed costs: on a batch, to merge it, to evaluate a step

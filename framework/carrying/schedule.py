@@ -59,13 +59,6 @@ class Schedule:
     def width(self) -> int:
         return max(map(len, self._walk.open), default=0)
 
-    def sought_again(self, work: float, seed: int) -> "Schedule":
-        return scheduled(self.network, self.carriers, tuning.CARRIED_ARC, seed, work)
-
-    def arcs_after(self, position: int) -> float:
-        """As `arcs`, for the steps that do not end before this position."""
-        return float(self._walk.arcs[ints(self._walk.inputs).reshape(-1, 4)[:, -1] >= position].sum())
-
     def arcs(self, sums: Sequence[PartialSum] = ()) -> float:
         """About how many rows all steps make before equal ones are merged, with these sums among their states."""
         arcs, inputs = self._walk.arcs, ints(self._walk.inputs).reshape(-1, 2, 2)
@@ -118,9 +111,7 @@ class _Walk:
         self.arcs: Floats = np.exp2(np.minimum(sizes, _MOST_BITS))
 
 
-def scheduled(
-    network: Network, carriers: Sequence[Carrier], work_an_arc: float, seed: int = 0, work: float | None = None
-) -> Schedule:
+def scheduled(network: Network, carriers: Sequence[Carrier], work_an_arc: float, seed: int) -> Schedule:
     """The schedule with the fewest arcs that was worth looking for. The network has only tables and short clauses."""
     labels = dict.fromkeys(label for carrier in carriers for label in carrier.nodes)
     vertex_of = {label: len(network) + at for at, label in enumerate(labels)}
@@ -140,7 +131,7 @@ def scheduled(
         return Schedule(network, carriers, vertex_of, graph, order[buckets].tolist(), takes)
 
     stages = None if shown is None else shown.astype(np.int64)
-    work = work or (tuning.FIRST_SCHEDULE_SEARCH if labels else tuning.FIRST_ORDER_SEARCH)
+    work = tuning.SCHEDULE_SEARCH if labels else tuning.FIRST_ORDER_SEARCH
     tree = choose_order(graph, cell_price=work_an_arc, stages=stages, most_work=work, seed=seed)
     if len(tree) < len(graph):  # it has given up on a part
         tree = bucket_tree(Graph.from_edges(graph.sizes, ints()), tree.order)

@@ -58,24 +58,16 @@ class Unfolding:
         self._is_cheapest, self._thin = costs is not None, thin
         self.steps: list[Step] = []
         """The last has one row, or none if there is no solution."""
-        self.nbytes = self._position = 0
+        self.nbytes = 0
         self.states: list[RowSet] | None = None
         """If it is a list, it gets the rows of each step."""
         self._lookahead = lookahead
         self._stack: list[_Message] = []
 
-    @property
-    def is_finished(self) -> bool:
-        return self._position == len(self.schedule.takes)
-
-    def arcs_left(self) -> float:
-        return self.schedule.arcs_after(self._position)
-
     def run(self) -> Iterator[None]:
         """Yields often, so that it can be paused."""
         takes, stack, waiting = self.schedule.takes, self._stack, list[Move]()
         for position, count in enumerate(takes):
-            self._position = position
             report("carrying states", position / len(takes))
             if count != 1 and waiting:
                 yield from self._extend(waiting.pop())
@@ -86,14 +78,12 @@ class Unfolding:
                 end = stack[bottom + 2].first if len(stack) > bottom + 2 else position
                 yield from self._join(stack[bottom], stack.pop(bottom + 1), end)
             if self._is_dead:
-                break
+                return
             for move in self._moves.at(position, (waiting or stack)[-1].open):
                 if waiting and not self._are_small(waiting[0], move):
                     yield from self._extend(waiting.pop())
                 waiting = [waiting[0].then(move) if waiting else move]
-        else:
-            yield from self._extend(waiting.pop())
-        self._position = len(takes)
+        yield from self._extend(waiting.pop())
 
     @property
     def _is_dead(self) -> bool:

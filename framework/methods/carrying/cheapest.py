@@ -29,7 +29,6 @@ from ..job import Job
 from ..pacing import Pausable
 from .carriers import carriers_of, without_carried
 from .linking import NAME, carried_globals, linking_rows
-from .replanning import unfolded
 from .steiner import SteinerSearch, is_steiner_problem
 
 _FIRST_CORE, _CORE_GROWTH, _GAP_GROWTH = 48.0, 1.5, 2.0
@@ -128,12 +127,11 @@ class CheapestSearch:
 
     def _cheapest_along(self, schedule: Schedule, thin: Thinning | None = None) -> Pausable[Ints | None]:
         """An assignment of the least cost, with helper variables. None if there is no solution."""
-        job = self._job
         has_free_sums = self.rows and self._relaxation is None
         self.predicted = tuning.CARRIED_ARC * schedule.arcs() * (_SUMS_A_STATE if has_free_sums else 1)
-        unfolding = yield from unfolded(schedule, partial(self._unfolding, thin=thin), job.options.seed)
-        self.width = max(self.width, unfolding.schedule.width)
-        job.resources.record("compiled", unfolding.nbytes)
+        yield from (unfolding := self._unfolding(schedule, thin)).run()
+        self.width = max(self.width, schedule.width)
+        self._job.resources.record("compiled", unfolding.nbytes)
         return unfolding.cheapest()
 
     def _unfolding(self, schedule: Schedule, thin: Thinning | None) -> Unfolding:

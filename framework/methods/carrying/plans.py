@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -21,7 +21,6 @@ from ..job import Job
 from ..pacing import Pausable
 from .carriers import carriers_of, without_carried
 from .linking import carried_globals, linking_rows
-from .replanning import unfolded
 
 _LONGEST_AXIS = 1 << 22
 
@@ -83,16 +82,13 @@ class CarriedPlan:
         return has_only_sums and is_worth_it and bare < tuning.LONG_PLAN
 
     def unfold(self) -> Pausable[Program]:
-        job, lookahead = self._job, None
+        lookahead = None
         if self._keyed and self.looks_ahead:
             bare = self._unfolding_of(replace(self.schedule, carriers=()))
             bare.states = []
             yield from bare.run()
             lookahead = Lookahead(bare.steps, bare.states, self._sums) if bare.steps[-1].count else None
-        unfolding = yield from unfolded(
-            self.schedule, partial(self._unfolding_of, lookahead=lookahead), job.options.seed
-        )
-        self.schedule = unfolding.schedule
+        yield from (unfolding := self._unfolding_of(self.schedule, lookahead)).run()
         return self._program(unfolding.steps)
 
     def _unfolding_of(self, schedule: Schedule, lookahead: Lookahead | None = None) -> Unfolding:
