@@ -69,21 +69,21 @@ def report(activity: str, fraction: float | None = None) -> None:
 
 
 @contextmanager
-def time_limit(seconds: float | None) -> Iterator[None]:
-    """Make checkpoints raise `Stopped` after this long, or sooner if an outer limit says so."""
+def time_limit(seconds: float | None, since: float | None = None) -> Iterator[None]:
+    """Make checkpoints raise `Stopped` this long after now or `since`, or sooner if an outer limit says so."""
     seconds = math.inf if seconds is None else seconds
     with (
-        _Setting(_deadline, min(_deadline.get(), time.monotonic() + seconds)),
+        _Setting(_deadline, min(_deadline.get(), (since or time.monotonic()) + seconds)),
         _Setting(_allowed, min(_allowed.get(), seconds)),
     ):
         yield
 
 
 @contextmanager
-def attempt(seconds: float) -> Iterator[None]:
+def attempt(seconds: float, since: float | None = None) -> Iterator[None]:
     """Run a block for at most this long, then go on after it. An outer limit still stops everything."""
     try:
-        with time_limit(seconds):
+        with time_limit(seconds, since):
             yield
     except Stopped:
         checkpoint()

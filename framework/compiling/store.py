@@ -1,6 +1,5 @@
 """All that a compiled model keeps: its networks and their circuits, each made once, when it is first needed."""
 
-import math
 import threading
 import time
 import warnings
@@ -37,7 +36,8 @@ class Store:
     """What could not be made within the limits is None."""
 
     def __init__(self, model: Model, resources: Resources, seconds: float) -> None:
-        self.model, self._resources, self._seconds, self._deadline = model, resources, seconds, math.inf
+        self.model, self._resources, self._seconds = model, resources, seconds
+        self._began: float | None = None
         self._made: dict[Hashable, Any] = {}
         self._lock = threading.RLock()
 
@@ -61,11 +61,11 @@ class Store:
     @contextmanager
     def all_at_once(self) -> Iterator[None]:
         """What is made in this block shares one time limit."""
-        self._deadline = time.monotonic() + self._seconds
+        self._began = time.monotonic()
         try:
             yield
         finally:
-            self._deadline = math.inf
+            self._began = None
 
     def of(self, model: Model) -> "Store":
         return self if model is self.model else Store(model, self._resources, self._seconds)
@@ -135,7 +135,7 @@ class Store:
 
     def _within_limits(self, make: Callable[[], _T]) -> _T | None:
         budget = max(self._resources.memory, tuning.LEAST_MEMORY)
-        with watch.attempt(min(self._seconds, self._deadline - time.monotonic())):
+        with watch.attempt(self._seconds, since=self._began):
             with suppress(LimitError, UnboundedError), watch.memory_limit(budget):
                 return make()
             return None
