@@ -18,7 +18,7 @@ from ..base.watch import guarding, report
 from ..base.work import spend
 from ..circuit.circuit import NotOnCircuitError, as_semiring
 from ..circuit.gates import PLUS, PLUS_HIDDEN, TIMES, Gates
-from ..circuit.leaves import ONE, ZERO, Leaves, fold_by_key
+from ..circuit.leaves import ONE, ZERO, Leaves
 from ..circuit.recording import GateRecorder
 from ..contract.evaluation import Descent, Evaluation, Evaluator, Key
 from ..contract.operator import EliminationOperator
@@ -29,6 +29,7 @@ from ..kernel.resources import Resources
 from ..native import CompileError
 from ..network.network import Network
 from ..tables.algebra import Algebra
+from ..tables.sparse import fold_by_key
 from .products import Operand, products_of
 from .program import Block, Step, Weights
 

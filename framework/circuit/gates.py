@@ -1,14 +1,13 @@
 """Binary gates in flat arrays, each after its inputs."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.arrays import Ints, group_by, ints, starts
+from ..base.arrays import Ints, group_by
 from ..native import native
 
 TIMES, PLUS, PLUS_HIDDEN = range(3)
@@ -57,25 +56,6 @@ class Gates:
         start, gates = group_by(keys, 0)
         filled = np.flatnonzero(np.diff(start)).tolist()
         return [(key % 3, self.leaves + gates[start[key] : start[key + 1]]) for key in filled]
-
-
-def added(parts: Sequence[Gates], roots: Sequence[tuple[int, int]]) -> Gates:
-    """One circuit for several with the same leaves. It is the sum of these roots, each a part's number and its node."""
-    leaves = parts[0].leaves
-    shifts = starts([len(part) - leaves for part in parts])
-
-    def moved(nodes: Any, part: int) -> Any:
-        return np.where(nodes < leaves, nodes, nodes + shifts[part].item())
-
-    def joined(name: str, sums: Ints) -> NDArray[np.int32]:
-        own = (moved(getattr(part, name)[leaves:], at) for at, part in enumerate(parts))
-        return np.concatenate([np.zeros(leaves), *own, sums], dtype=np.int32, casting="unsafe")
-
-    tops = ints([moved(node, part) for part, node in roots])
-    totals = np.append(tops[:1], leaves + shifts[-1] + np.arange(len(tops) - 1))
-    operations = [parts[0].operation[:leaves], *(part.operation[leaves:] for part in parts)]
-    operation = np.concatenate([*operations, np.full(len(tops) - 1, PLUS, np.int8)])
-    return Gates(leaves, operation, joined("left", totals[:-1]), joined("right", tops[1:]), int(totals[-1]))
 
 
 @native

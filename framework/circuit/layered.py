@@ -7,8 +7,8 @@ import numpy as np
 from ..base.arrays import Array, Ints, group_by
 from ..base.watch import checkpoint
 from ..tables.algebra import Algebra
+from ..tables.sparse import fold_by_key
 from .gates import PLUS_HIDDEN, TIMES, Gates
-from .leaves import fold_by_key
 
 _GATES_AT_ONCE = 1 << 16
 

@@ -10,6 +10,7 @@ import numpy as np
 from ..base.arrays import Array, Flags, Ints, ints, owners, reduce_rows, select_rows, starts
 from ..network.factors import Factors
 from ..network.network import Network
+from ..tables.sparse import fold_by_key
 
 ZERO, ONE, FIRST_SLOT = range(3)
 
@@ -121,16 +122,3 @@ def _same_constraints(a: Network, b: Network) -> bool:
     return (a.sums, a.globals) == (b.sums, b.globals) and all(
         x is y or all(np.array_equal(getattr(x, name), getattr(y, name)) for name in fields) for x, y in pairs
     )
-
-
-def fold_by_key(operation: Callable[[Array, Array], Array], keys: Ints, items: Array) -> tuple[Ints, Array]:
-    """Each distinct key with its items folded, in pairs, by an operation on whole arrays."""
-    order = keys.argsort(kind="stable")
-    keys, items = keys[order], items[order]
-    while (repeats := np.diff(keys, prepend=-1) == 0).any():
-        first = np.flatnonzero(~repeats)
-        odd = (np.arange(len(keys)) - first[owners(starts(np.diff(first, append=len(keys))))]) % 2 == 1
-        second = np.flatnonzero(odd)
-        items[second - 1] = operation(items[second - 1], items[second])
-        keys, items = keys[~odd], items[~odd]
-    return keys, items

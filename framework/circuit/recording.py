@@ -18,6 +18,7 @@ from ..tables.dense import Potential, aligned
 from .compacting import compacted
 from .gates import PLUS, PLUS_HIDDEN, TIMES, Gates, Nodes, Segments
 from .leaves import ONE, ZERO
+from .store import GateStore
 
 _FEW_TABLES = 12
 
@@ -31,10 +32,7 @@ class GateRecorder(EliminationOperator[_NodeTable]):
     """The entries of the network's weights are leaves."""
 
     def __init__(self, leaves: int, most_gates: float) -> None:
-        self._leaves, self._count, self._most = leaves, leaves, leaves + most_gates
-        self._operation: list[Array] = [np.zeros(leaves, np.int8)]
-        self._left: list[Nodes] = [np.zeros(leaves, np.int32)]
-        self._right = self._left.copy()
+        self._leaves, self._most_gates, self._store = leaves, most_gates, GateStore.blank().begin(leaves)
         self._start, self._parent, self._of_leaf = [leaves], list[int](), np.zeros(leaves, np.int64)
 
     def factor(self, part: Part) -> _NodeTable:
@@ -52,25 +50,21 @@ class GateRecorder(EliminationOperator[_NodeTable]):
                 self._parent[sender] = own
         summed, kept = ([v for v in group if bucket.sizes[v] > 1] for group in (bucket.variables, bucket.separator))
         shape = bucket.sizes[summed + kept].tolist()
-        if math.prod(shape) > 2 * (self._most - self._leaves):
+        if math.prod(shape) > 2 * self._most_gates:
             raise TooLargeError("a bucket has more cells than the circuit has room for gates")
         joint = self._product([aligned(table, summed + kept) for table, _ in bucket.factors])
         rows = np.broadcast_to(joint, shape or 1).reshape(math.prod(shape[: len(summed)]), -1)
         message = self._folded(PLUS_HIDDEN if bucket.hidden else PLUS, rows).reshape(shape[len(summed) :])
-        self._start.append(self._count)
+        self._start.append(self._store.gates)
         return _NodeTable(Potential(tuple(kept), message), own)
 
     def value(self, factor: _NodeTable) -> Gates:
-        gates, start = compacted(self._all_gates(factor.table.values.item()), ints(self._start))
+        gates, start = compacted(self._store.recorded(self._leaves, factor.table.values.item()), ints(self._start))
         return replace(gates, segments=Segments(start, ints(self._parent), self._of_leaf))
 
     def circuit(self, root: int) -> Gates:
         """The circuit below this root, where `gates` was called directly and no bucket was eliminated."""
-        return compacted(self._all_gates(root), ints([self._leaves, self._count]))[0]
-
-    def _all_gates(self, root: int) -> Gates:
-        left, right = (np.concatenate(runs, dtype=np.int32) for runs in (self._left, self._right))
-        return Gates(self._leaves, np.concatenate(self._operation), left, right, root)
+        return compacted(self._store.recorded(self._leaves, root), ints([self._leaves, self._store.gates]))[0]
 
     def _product(self, tables: list[Nodes]) -> Nodes:
         """Small tables are multiplied first, so that their products are shared by many cells."""
@@ -100,11 +94,7 @@ class GateRecorder(EliminationOperator[_NodeTable]):
         if operation == TIMES:
             nodes[lesser == ZERO] = ZERO
         needed = lesser > (ONE if operation == TIMES else ZERO)
-        self._left.append(nodes[needed])
-        self._right.append(lesser[needed])
-        first, self._count = self._count, self._count + len(self._left[-1])
-        if self._count > self._most:
+        if self._store.gates + np.count_nonzero(needed) > self._leaves + self._most_gates:
             raise TooLargeError("the circuit has outgrown the memory budget")
-        self._operation.append(np.full(self._count - first, operation, np.int8))
-        nodes[needed] = np.arange(first, self._count, dtype=np.int32)
+        nodes[needed] = self._store.append(operation, nodes[needed], lesser[needed])
         return nodes

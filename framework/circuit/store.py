@@ -1,4 +1,7 @@
-"""The gates that a search has recorded so far. One that was made lately is found again, so equal parts cost nothing."""
+"""The gates that have been recorded so far. A search finds a recent one again, so equal parts cost it nothing."""
+
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,11 +46,15 @@ class GateStore(Struct):
         self.recent = np.zeros(min(1 << room.bit_length() - 1, _MOST_RECENT), np.int32)
         self.recent_mask = len(self.recent) - 1
 
+    def begin(self, first_gate: int) -> Self:
+        self.gates = first_gate
+        self._resize(first_gate, kept=0)
+        return self
+
     def begin_circuit(self, leaves: Leaves, first_gate: int, with_slots: bool, spare: int) -> Ints:
         """Drop all gates, record the `slot_products` of the leaves, and leave room for `spare` more gates."""
-        self.gates = first_gate
-        self._resize(first_gate + leaves.count, kept=0)
-        products = leaves.slot_products(self._products, with_slots)
+        self.begin(first_gate)
+        products = leaves.slot_products(partial(self.append, TIMES), with_slots)
         self._resize(self.gates + spare, self.gates)
         return products
 
@@ -55,11 +62,13 @@ class GateStore(Struct):
         """It shares the arrays, so it is valid until the search goes on."""
         return Gates(leaves, self.operation[: self.gates], self.left[: self.gates], self.right[: self.gates], root)
 
-    def _products(self, left: Ints, right: Ints) -> Ints:
-        gates = np.arange(self.gates, self.gates + len(left))
-        self.operation[gates], self.left[gates], self.right[gates] = TIMES, left, right
-        self.gates += len(left)
-        return gates
+    def append(self, operation: Any, left: Array, right: Array) -> Ints:
+        """Many gates at once, with one operation or one each. Returns their numbers."""
+        new = slice(self.gates, self.gates + len(left))
+        if new.stop > self.gate_room:
+            self._resize(2 * new.stop, self.gates)
+        self.operation[new], self.left[new], self.right[new], self.gates = operation, left, right, new.stop
+        return np.arange(new.start, new.stop)
 
 
 def gate(s: GateStore, operation: int, left: int, right: int) -> int:

@@ -67,13 +67,13 @@ class KeptRows(EliminationOperator[SparseFactor]):
         places = [at for at, variable in enumerate(joined.scope) if variable not in bucket.variables]
         scope = tuple(joined.scope[at] for at in places)
         group = keys(scope, _by_variable(joined), bucket.sizes, joined.rows)
-        order, first = _groups(group)
+        order, first = sparse.runs_of(group)
         columns = joined.columns[:, order]
         message = Relation(scope, columns[:, first][places])
         if algebra is None or joined.values is None:
             return SparseFactor(message)
         return SparseFactor(
-            message._replace(values=sparse.fold_groups(algebra, joined.values[order], first)),
+            message._replace(values=sparse.fold_groups(algebra.plus, joined.values[order], first)),
             group[order[first]],
             Relation(joined.scope, columns, joined.values[order]),
             np.append(np.flatnonzero(first), joined.rows),
@@ -146,16 +146,9 @@ def _shares(
 
 
 def _added(algebra: Algebra, values: Array, group: Ints, count: int) -> Array:
-    order, first = _groups(group)
-    totals = algebra.zero.repeat(count)
-    totals[group[order[first]]] = sparse.fold_groups(algebra, values[order], first)
+    totals, (groups, sums) = algebra.zero.repeat(count), sparse.fold_by_key(algebra.plus, group, values)
+    totals[groups] = sums
     return totals
-
-
-def _groups(group: Ints) -> tuple[Ints, Array]:
-    """An order that sorts the numbers, and where in it a new one begins."""
-    order = group.argsort(kind="stable")
-    return order, np.diff(group[order], prepend=-1) != 0
 
 
 def _by_variable(relation: Relation) -> dict[int, Array]:

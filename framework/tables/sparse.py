@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base import tuning
-from ..base.arrays import Array, Ints, owners, starts
+from ..base.arrays import Array, Flags, Ints, owners, starts
 from ..base.errors import TooLargeError
 from ..base.work import spend
-from .algebra import Algebra
+from .algebra import Algebra, Operation
 
 # Sorting more rows than this could not be interrupted within a second or two.
 _MOST_ROWS = 1 << 23
@@ -73,12 +73,10 @@ def project(relation: Relation, gone: Sequence[int], sizes: Ints, _algebra: Alge
     kept = [variable for variable in relation.scope if variable not in gone]
     spend(tuning.SPARSE_JOIN + relation.rows * tuning.SPARSE_ROW)
     columns = _columns(relation, kept)
-    keys = _keys(columns, sizes[kept])
-    order = keys.argsort(kind="stable")
-    first = np.diff(keys[order], prepend=-1) != 0
+    order, first = runs_of(_keys(columns, sizes[kept]))
     if _algebra is None or relation.values is None:
         return Relation(tuple(kept), columns[:, order[first]])
-    values = fold_groups(_algebra, relation.values[order], first)
+    values = fold_groups(_algebra.plus, relation.values[order], first)
     useful = ~_algebra.equal(values, _algebra.zero)
     return Relation(tuple(kept), columns[:, order[first][useful]], values[useful])
 
@@ -119,7 +117,19 @@ def _keys(columns: Array, sizes: Ints) -> Ints:
     return keys
 
 
-def fold_groups(algebra: Algebra, values: Array, first: Array) -> Array:
+def runs_of(keys: Ints) -> tuple[Ints, Flags]:
+    """The order that sorts these keys, which are not negative, and where in it a new key begins."""
+    order = keys.argsort(kind="stable")
+    return order, np.diff(keys[order], prepend=-1) != 0
+
+
+def fold_by_key(plus: Operation, keys: Ints, values: Array) -> tuple[Ints, Array]:
+    """Each distinct key with the total of its values, by an operation on whole arrays."""
+    order, first = runs_of(keys)
+    return keys[order[first]], fold_groups(plus, values[order], first)
+
+
+def fold_groups(plus: Operation, values: Array, first: Array) -> Array:
     """Add up runs of values, each begun where `first` is set, by folding neighbours until one of each is left."""
     index = np.arange(len(first))
     place = index - np.maximum.accumulate(np.where(first, index, 0))
@@ -127,6 +137,6 @@ def fold_groups(algebra: Algebra, values: Array, first: Array) -> Array:
         odd = place % 2 == 1
         at = np.flatnonzero(odd)
         with np.errstate(all="ignore"):
-            values[at - 1] = algebra.plus(values[at - 1], values[at])
+            values[at - 1] = plus(values[at - 1], values[at])
         values, place = values[~odd], place[~odd] // 2
     return values

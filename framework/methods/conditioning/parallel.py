@@ -5,11 +5,17 @@ takes which branch, and with that the circuit, does not depend on their speed.
 """
 
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
+import numpy as np
+
+from ...base.arrays import ints
 from ...base.watch import report
 from ...base.work import Budget, spend
 from ...circuit.circuit import ArithmeticCircuit
-from ...circuit.gates import added
+from ...circuit.gates import PLUS
+from ...circuit.store import GateStore
+from ...tables.sparse import fold_by_key
 from .branches import top_branches
 from .search import Search
 
@@ -39,9 +45,19 @@ class ParallelSearch:
                 waiting = [number for number in range(len(self._branches)) if number not in begun]
                 dealt = [waiting[thread::threads] for thread in range(threads)]
                 spend(max(pool.map(self._round, range(threads), dealt, [min(turn.left, _ROUND)] * threads)))
-        circuits = [search.circuit(0) for search in self._searches]
-        gates = added([circuit.gates for circuit in circuits], [root for _, root in sorted(self._roots.items())])
-        return ArithmeticCircuit(circuits[0].leaves, gates, circuits[0].resources)
+        return self._joined([search.circuit(0) for search in self._searches])
+
+    def _joined(self, circuits: list[ArithmeticCircuit]) -> ArithmeticCircuit:
+        """The gates of all threads, and the sum of the branches."""
+        leaves, names = circuits[0].gates.leaves, []
+        store = GateStore.blank().begin(leaves)
+        for gates in (circuit.gates for circuit in circuits):
+            names.append(name := np.arange(len(gates), dtype=np.int32))
+            name[leaves:] += store.gates - leaves
+            store.append(gates.operation[leaves:], name[gates.left[leaves:]], name[gates.right[leaves:]])
+        roots = ints([names[thread][root] for _, (thread, root) in sorted(self._roots.items())])
+        [root] = fold_by_key(partial(store.append, PLUS), np.zeros_like(roots), roots)[1].tolist()
+        return ArithmeticCircuit(circuits[0].leaves, store.recorded(leaves, root), circuits[0].resources)
 
     def _round(self, thread: int, dealt: list[int], work: float) -> float:
         """Go on with a thread's branch, and then with those dealt to it. Returns the work that this took."""

@@ -8,8 +8,9 @@ import numpy as np
 
 from ...base.arrays import Array, Ints, ints
 from ...circuit.gates import PLUS, TIMES, Gates
-from ...circuit.leaves import ONE, ZERO, Leaves, fold_by_key
+from ...circuit.leaves import ONE, ZERO, Leaves
 from ...circuit.recording import GateRecorder
+from ...tables.sparse import fold_by_key
 from .nodes import FALSE, HIGH, LOW, TRUE, VARIABLE, WORDS
 from .projection import Projection
 
