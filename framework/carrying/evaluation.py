@@ -16,7 +16,7 @@ from ..base.errors import TooLargeError
 from ..base.system import format_bytes
 from ..base.watch import guarding, report
 from ..base.work import spend
-from ..circuit.circuit import NotOnCircuitError, as_semiring
+from ..circuit.circuit import as_semiring, leaf_values
 from ..circuit.gates import PLUS, PLUS_HIDDEN, TIMES, Gates
 from ..circuit.leaves import ONE, ZERO, Leaves
 from ..circuit.recording import GateRecorder
@@ -116,10 +116,7 @@ class Program(Evaluator):
         if (peak := self.peak_bytes(price_of(semiring.dtype), keeps)) > max(resources.memory, tuning.LEAST_MEMORY):
             budget = format_bytes(resources.memory)
             raise TooLargeError(f"the carried states need {format_bytes(peak)}, and the memory budget is {budget}")
-        if (places := self.leaves.of_cells(network)) is None:
-            raise NotOnCircuitError("carried states take only their own network's tables")
-        entries = own.algebra.one.repeat(self.leaves.count)
-        entries[places] = own.tables(Network(network.sizes, terms=network.terms, weights=network.weights)).data
+        entries = leaf_values(self.leaves, semiring, network, self.leaves.count)
         is_worth_it = self.products + 2000 * len(self.steps) > tuning.LOAD_KERNEL / tuning.NUMPY_CELL / 10
         compiles = resources.executor == "compiled" or (resources.executor == "auto" and is_worth_it)
         values = _Values(self, own.algebra, own.hidden_algebra, entries[self.leaves.slots.stop :], compiles, keeps)

@@ -75,66 +75,50 @@ def _specialise(value: Layout, own: Layout, make_self: Any, plus: Any, times: An
             a, b, c = targets[arc], vectors[arc], factors[arc]
             if factor_start[c] == factor_start[c + 1]:
                 continue
+            target_at = addresses[3] + cell_bytes * target_start[a]
+            vector_at = addresses[4] + cell_bytes * vector_start[b]
+            length, vector_length = target_start[a + 1] - target_start[a], vector_start[b + 1] - vector_start[b]
+            # For the factor's first cell, the target's first lines up with this cell of the vector.
+            offset = target_low[a] + direction * factor_low[c] - vector_low[b]
             run, weight = 0, typed(factor[factor_start[c]])
             stride = -1 if arc + 1 < len(targets) and factor_low[factors[arc + 1]] < factor_low[c] else 1
             while arc + run < len(targets) and targets[arc + run] == a and vectors[arc + run] == b:
                 own = factors[arc + run]
-                is_next = factor_low[own] == factor_low[c] + stride * run
-                if not (
-                    is_next
-                    and factor_start[own + 1] - factor_start[own] == 1
-                    and typed(factor[factor_start[own]]) == weight
-                ):
+                is_alike = factor_start[own + 1] - factor_start[own] == 1 and typed(factor[factor_start[own]]) == weight
+                if not is_alike or factor_low[own] != factor_low[c] + stride * run:
                     break
                 run += 1
             if run >= SLIDING_RUN:
                 # Each cell gets a sliding sum. Cut into blocks of the run's length, that is the end of one block and
                 # the beginning of the next (van Herk, 1992), so it takes no subtraction.
-                done, length = arc + run, target_start[a + 1] - target_start[a]
-                shift = (
-                    target_low[a] + direction * factor_low[c] - vector_low[b] + min(0, direction * stride * (run - 1))
-                )
-                target = cells(addresses[3] + cell_bytes * target_start[a])
-                vector = cells(addresses[4] + cell_bytes * vector_start[b])
+                done, shift = arc + run, offset + min(0, direction * stride * (run - 1))
+                target, vector = cells(target_at), cells(vector_at)
                 for block in range(0, length, run):
                     for beginning in range(2):
                         total = zero
                         for step in range(beginning, run):
                             at = block + (step if beginning else run - 1 - step)
                             source = at + shift + (run - 1 if beginning else 0)
-                            if 0 <= source < vector_start[b + 1] - vector_start[b]:
+                            if 0 <= source < vector_length:
                                 total = typed(plus(self, total, typed(vector[source])))
                             if at < length:
                                 product = total if weight == one else typed(times(self, total, weight))
                                 target[at] = narrow(typed(plus(self, typed(target[at]), product)))
                 continue
-            if target_start[a + 1] - target_start[a] == 1 and direction > 0:  # one long sum, as for a marginal
-                shift = target_low[a] + factor_low[c] - vector_low[b]
-                first = max(0, -shift)
-                count = (
-                    min(factor_start[c + 1] - factor_start[c], vector_start[b + 1] - vector_start[b] - shift) - first
-                )
-                target, vector = (
-                    cells(addresses[3]),
-                    cells(addresses[4] + cell_bytes * (vector_start[b] + shift + first)),
-                )
-                total, weights = (
-                    typed(target[target_start[a]]),
-                    cells(addresses[5] + cell_bytes * (factor_start[c] + first)),
-                )
+            if length == 1 and direction > 0:  # one long sum, as for a marginal
+                first, target = max(0, -offset), cells(target_at)
+                count = min(factor_start[c + 1] - factor_start[c], vector_length - offset) - first
+                total, vector = typed(target[0]), cells(vector_at + cell_bytes * (offset + first))
+                weights = cells(addresses[5] + cell_bytes * (factor_start[c] + first))
                 for at in range(count):
                     total = typed(plus(self, total, typed(times(self, typed(vector[at]), typed(weights[at])))))
-                target[target_start[a]] = narrow(total)
+                target[0] = narrow(total)
                 continue
             for cell in range(factor_start[c], factor_start[c + 1]):
-                # The first cell of the target's row lines up with this cell of the vector's.
-                shift = target_low[a] + direction * (factor_low[c] + cell - factor_start[c]) - vector_low[b]
+                shift = offset + direction * (cell - factor_start[c])
                 first = max(0, -shift)
-                count = (
-                    min(target_start[a + 1] - target_start[a], vector_start[b + 1] - vector_start[b] - shift) - first
-                )
-                target = cells(addresses[3] + cell_bytes * (target_start[a] + first))
-                vector = cells(addresses[4] + cell_bytes * (vector_start[b] + shift + first))
+                count = min(length, vector_length - shift) - first
+                target, vector = cells(target_at + cell_bytes * first), cells(vector_at + cell_bytes * (shift + first))
                 weight = typed(factor[cell])
                 if weight == one:
                     for at in range(count):

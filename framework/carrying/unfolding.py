@@ -183,10 +183,8 @@ class Unfolding:
         """After a run with costs: an assignment of the least total. None if there is no solution."""
         if not self.steps[-1].count:
             return None
-        assignment, waiting = (
-            np.zeros(len(self.schedule.network), np.int64),
-            list[tuple[Block, int]]([(self.steps[-1], 0)]),
-        )
+        assignment = np.zeros(len(self.schedule.network), np.int64)
+        waiting: list[tuple[Block, int]] = [(self.steps[-1], 0)]
         while waiting:
             block, row = waiting.pop()
             if isinstance(block, Step):

@@ -55,13 +55,7 @@ class ArithmeticCircuit(Evaluator):
 
     def inputs(self, semiring: Semiring, network: Network | None = None) -> Array:
         """An array for the values of all nodes, with those of the leaves filled in."""
-        network, own = self.network if network is None else network, arithmetic(semiring)
-        if (cells := self.leaves.of_cells(network)) is None:
-            raise NotOnCircuitError("a circuit takes only its own network's tables, with constant ones still constant")
-        values = np.empty(len(self.gates), own.algebra.dtype)
-        values[ONE : self.gates.leaves], values[ZERO : ZERO + 1] = own.algebra.one, own.algebra.zero
-        values[cells] = own.tables(Network(network.sizes, terms=network.terms, weights=network.weights)).data
-        return values
+        return leaf_values(self.leaves, semiring, self.network if network is None else network, len(self.gates))
 
     def evaluated(self, semiring: Semiring, inputs: Array, only: Sequence[int] | None = None) -> GateEvaluation:
         gates, resources = self.gates, self.resources
@@ -82,6 +76,17 @@ class ArithmeticCircuit(Evaluator):
         other = ArithmeticCircuit(self.leaves, self.gates, self.resources)
         other.network, other.record_another = network, self.record_another
         return other
+
+
+def leaf_values(leaves: Leaves, semiring: Semiring, network: Network, room: int) -> Array:
+    """With the entries of this network's tables, at the start of an array of this length."""
+    if (cells := leaves.of_cells(network)) is None:
+        raise NotOnCircuitError("a recording takes only its own network's tables, with constant ones still constant")
+    own = arithmetic(semiring)
+    values = np.empty(room, own.algebra.dtype)
+    values[ONE : leaves.count], values[ZERO : ZERO + 1] = own.algebra.one, own.algebra.zero
+    values[cells] = own.tables(Network(network.sizes, terms=network.terms, weights=network.weights)).data
+    return values
 
 
 def as_semiring(operator: EliminationOperator[Any]) -> Semiring:

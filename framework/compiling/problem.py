@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..base.arrays import ints, starts
 from ..circuit.circuit import NotOnCircuitError
 from ..circuit.incremental import Observed
 from ..circuit.kept import Evidence, KeptCircuit
@@ -121,11 +120,8 @@ _CONSTRAINTS = ("allowed", "relations", "clauses", "sums", "globals")
 def with_evidence(network: Network, observed: Observed) -> Network:
     if not observed:
         return network
-    variables = ints(list(observed))
-    start = starts(network.sizes[variables])
-    seen = np.zeros(start[-1], np.bool_)
-    seen[
-        [first + value for first, values in zip(start.tolist(), observed.values(), strict=False) for value in values]
-    ] = True
-    tables = Factors(np.arange(len(variables) + 1), variables, start, seen)
+    seen = [np.zeros(network.sizes[variable], np.bool_) for variable in observed]
+    for table, values in zip(seen, observed.values(), strict=True):
+        table[list(values)] = True
+    tables = Factors.of([[variable] for variable in observed], seen, np.bool_)
     return network.replace(allowed=Factors.concatenate([network.allowed, tables]))

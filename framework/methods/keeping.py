@@ -9,13 +9,11 @@ import numpy as np
 from ..contract.evaluation import Evaluator
 from ..contract.pricing import Price
 from ..contract.semiring import Semiring
-from ..kernel.resources import Resources
 from ..network.network import Network
 from ..planning.elimination import Elimination
 from ..simplify.restriction import Restriction
 from ..simplify.simplification import Reduction
 from .job import Job
-from .options import Options
 from .simplifying import solving
 from .slices import Branch, Slice, Slices, restricted, table_slices, within
 
@@ -38,10 +36,6 @@ class Keeping(Semiring):
         if isinstance(elimination, Elimination):
             return table_slices(elimination, self._price)
         return iter([Slice(elimination)])
-
-
-def keeping_job(network: Network, price: Price, resources: Resources, options: Options, soon: bool = False) -> Job:
-    return Job(Keeping(price), network, resources, options, solution=True, keeps=True, soon=soon)
 
 
 def slices_of(stated: Job, note: Callable[[str, int], None], branch: Branch = (), number: int = 0) -> Slices:

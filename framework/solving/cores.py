@@ -18,8 +18,8 @@ from ..constraints.kinds import KINDS, decomposed
 from ..lowering.lowering import tabulated
 from ..lowering.normal import normal_form
 from ..lowering.pricing import TablePrice
-from ..methods.external.sat.cnf import TRUE, ClauseEncoding
-from ..methods.external.sat.cnf_sums import add_sum
+from ..methods.external.sat.cnf import TRUE
+from ..methods.external.sat.cnf_sums import encoded
 from ..methods.external.sat.cubes import bits_of
 from ..methods.external.solver import Subproblem
 from ..model.algebra import conjuncts
@@ -52,9 +52,7 @@ class Cores:
             raise LimitError("the constraints do not suit a SAT solver")
         with memory_limit(memory):
             lowered = tabulated(normal, terms=False, weights=False, limit=False, splits=True)
-        self._domains, self._formula = lowered.domains, ClauseEncoding(Subproblem(lowered.network, memory))
-        for row in lowered.network.sums:
-            add_sum(self._formula, row)
+        self._domains, self._formula = lowered.domains, encoded(Subproblem(lowered.network, memory))
         selectors = enumerate(self._domains[len(variables) :], len(variables))
         self.selectors = [self._formula.member(at, 1 << own.size - 1) if 1 in own else -TRUE for at, own in selectors]
         """The literal of each constraint, numbered as in `constraint_names`."""

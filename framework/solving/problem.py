@@ -166,13 +166,13 @@ class Problem:
         By default the network is the `relevant` one, at the operator's price. With `pauses`, there is a None among the
         slices whenever some work has been done. The first slices come `soon` if asked to, at a cost to the whole.
         """
-        from ..methods.keeping import keeping_job, slices_of
+        from ..methods.keeping import Keeping, slices_of
 
         network = self.relevant() if network is None else network
         if price is None:
             price = self.operator.price(network) or price_of(object)
             price = price._replace(cell_bytes=max(price.cell_bytes, _WIDEST_STAND_IN))
-        job = keeping_job(network, price, self._resources, self._options, soon)
+        job = Job(Keeping(price), network, self._resources, self._options, solution=True, keeps=True, soon=soon)
         if self._options.distributed:
             from ..methods.distributed import folding
 

@@ -15,15 +15,17 @@ if TYPE_CHECKING:
 _EAGER = 4.0  # a share
 
 
-def _unfit(job: Job) -> str | None:
-    if job.network.globals and not carried_globals(job.network):
-        return "none of its global constraints can be carried"
-    if (order := job.options.given_order) and order.earlier is None:
-        return "it makes its own plan, and so takes no order"
-    return job.can.not_conditioned
+class _Carrying(PausableMethod):
+    @classmethod
+    def unfit(cls, job: Job) -> str | None:
+        if job.network.globals and not carried_globals(job.network):
+            return "none of its global constraints can be carried"
+        if (order := job.options.given_order) and order.earlier is None:
+            return "it makes its own plan, and so takes no order"
+        return job.can.not_conditioned
 
 
-class AllStates(PausableMethod):
+class AllStates(_Carrying):
     """It plans, then finds the rows of all messages, and then knows what the operator's pass over those will cost."""
 
     def __init__(self, job: Job) -> None:
@@ -32,10 +34,6 @@ class AllStates(PausableMethod):
         if job.costs is not None:  # only with a dense axis for its one row can it beat `CheapestStates`
             share = tuning.LIKELY if carried_globals(job.network) else 1.0
             self._estimate = Estimate(share if len(linking_rows(job.network)) == 1 else 0)
-
-    @classmethod
-    def unfit(cls, job: Job) -> str | None:
-        return _unfit(job)
 
     def estimate(self) -> Estimate:
         return self._estimate
@@ -61,14 +59,14 @@ class AllStates(PausableMethod):
         return Outcome(job.operator.evaluate(program), program.assignment, NAME, plan.schedule.width)
 
 
-class CheapestStates(PausableMethod):
+class CheapestStates(_Carrying):
     """It keeps only the cheapest way to each state, and prices the linking rows first."""
 
     _search: "CheapestSearch | None" = None
 
     @classmethod
     def unfit(cls, job: Job) -> str | None:
-        return _unfit(job) or (None if job.costs else "the task is no least sum of costs")
+        return super().unfit(job) or (None if job.costs else "the task is no least sum of costs")
 
     def estimate(self) -> Estimate:
         """Where its bounds work at all, they soon do. After that it goes by the plan that it is running."""

@@ -1,7 +1,6 @@
 """Cut a job into slices by conditioning, and solve one of them."""
 
 import contextlib
-import heapq
 from typing import NamedTuple
 
 import numpy as np
@@ -27,9 +26,10 @@ _NEVER = 1e190
 
 
 class _Candidate(NamedTuple):
+    branch: Branch
     work: float
-    variable: int | None
-    """The one to cut it by next, if any may be."""
+    cut: list[int]
+    """The variable to cut it by next, if any may be."""
 
 
 def choose_slices(job: Job) -> list[Branch]:
@@ -51,25 +51,16 @@ def _top_branches(job: Job) -> list[Branch]:
 
 def _halved(job: Job, whole: _Candidate) -> list[Branch]:
     """For elimination: halve the dearest slice again and again."""
-    finished: list[Branch] = []
-    open_: list[tuple[float, Branch, int | None]] = [(-whole.work, (), whole.variable)]
-    total = whole.work
-    while open_ and len(open_) + len(finished) < (_MOST_SLICES if -open_[0][0] > tuning.LONG_SLICE else _USUAL_SLICES):
+    slices, most_work = [whole], max(tuning.FREE_REPETITION, tuning.MOST_REPETITION * whole.work)
+    while dearest := next((each for each in slices if each.cut), None):
+        if len(slices) >= (_MOST_SLICES if dearest.work > tuning.LONG_SLICE else _USUAL_SLICES):
+            break
         report("slicing")
-        saved, fixed, variable = heapq.heappop(open_)
-        if variable is None or job.network.sizes[variable] > _MOST_SLICES:
-            finished.append(fixed)
-            continue
-        parts = [fixed + branch for branch in branches(job.network, [variable])]
-        assessed = [(-found.work, part, found.variable) for part in parts if (found := _assess(job, part))]
-        grown = total + saved - sum(entry[0] for entry in assessed)
-        if grown > max(tuning.FREE_REPETITION, tuning.MOST_REPETITION * whole.work):
-            finished.append(fixed)
-            continue
-        total = grown
-        for entry in assessed:
-            heapq.heappush(open_, entry)
-    return [fixed for _, fixed, _ in sorted(open_)] + finished
+        slices.remove(dearest)
+        parts = [found for more in branches(job.network, dearest.cut) if (found := _assess(job, dearest.branch + more))]
+        is_worth_it = sum(each.work for each in slices + parts) <= most_work
+        slices = sorted(slices + (parts if is_worth_it else [dearest._replace(cut=[])]), key=lambda each: -each.work)
+    return [each.branch for each in slices]
 
 
 def solve_slice(job: Job, fixed: Branch) -> Outcome:
@@ -93,13 +84,14 @@ def _assess(job: Job, fixed: Branch) -> _Candidate | None:
     try:
         layout = lay_out(reduction.network, job.price, tuning.SLICE_ORDER_SEARCH, None)
     except LimitError:
-        return _Candidate(_NEVER, None)
+        return _Candidate(fixed, _NEVER, [])
     job.layout = job.layout or layout  # the whole job comes first, and its width is the one to report
     candidates: Flags = np.arange(len(layout.network)) < len(reduction.network)
     if layout.network.levels is not None:
         candidates &= layout.network.levels.outermost
-    variable = int(reduction.origin[_next_cut(layout, candidates)]) if candidates.any() else None
-    return _Candidate(min(layout.tree.cells, 1e200) * job.price.cell_seconds, variable)
+    cut = [int(reduction.origin[_next_cut(layout, candidates)])] if candidates.any() else []
+    work = min(layout.tree.cells, 1e200) * job.price.cell_seconds
+    return _Candidate(fixed, work, [at for at in cut if job.network.sizes[at] <= _MOST_SLICES])
 
 
 def _next_cut(layout: Layout, candidates: Flags) -> int:

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...base.arrays import Array, Flags, Floats, Ints, lengths
+from ...base.arrays import Flags, Floats, Ints, lengths
 from ...base.errors import TooLargeError
 from ...base.system import format_bytes
 from ...contract.parts import constraint_tables
+from ...lowering.tables.assembly import Assembly
 from ...lowering.tables.splitting import split
 from ...network.factors import Factors
 from ...network.network import Network
@@ -71,20 +72,10 @@ def _relation_cells(network: Network) -> tuple[Floats, Floats]:
 
 def _with_row_variables(network: Network, chosen: Flags) -> Network:
     """Each chosen relation becomes a variable that picks one of its rows, and a binary constraint for each column."""
-    if not chosen.any():
-        return network
-    sizes: list[int] = network.sizes.tolist()
-    scopes: list[tuple[int, int]] = []
-    tables: list[Array] = []
+    assembly = Assembly(network.sizes, network.levels)
     for scope, data in network.relations.take(np.flatnonzero(chosen)):
         rows = data.reshape(-1, len(scope))
+        picker = assembly.add_variable(len(rows))
         for variable, column in zip(scope, rows.T, strict=True):
-            scopes.append((len(sizes), variable))
-            tables.append(column[:, None] == np.arange(sizes[variable]))
-        sizes.append(len(rows))
-    return network.replace(
-        sizes=np.array(sizes),
-        allowed=Factors.concatenate([network.allowed, Factors.of(scopes, tables, bool)]),
-        relations=network.relations.take(np.flatnonzero(~chosen)),
-        shown=None if network.shown is None else np.pad(network.shown, (0, int(chosen.sum()))),
-    )
+            assembly.add_tuples((picker, variable), (np.arange(len(rows)), column))
+    return assembly.added_to(network.replace(relations=network.relations.take(np.flatnonzero(~chosen))))

@@ -9,6 +9,7 @@ import numpy as np
 from ....lowering.tables.sums import sum_chain
 from ....network.network import Sum
 from ..small_sums import reduced
+from ..solver import Subproblem
 from .cnf import TRUE, ClauseEncoding
 from .cubes import bits_of
 
@@ -18,8 +19,15 @@ _Summand = tuple[int, Sequence[int]]
 _MOST_TRANSITIONS = 200_000
 
 
-def add_sum(formula: ClauseEncoding, row: Sum) -> None:
-    row = reduced(row)
+def encoded(subproblem: Subproblem) -> ClauseEncoding:
+    """With its sums as well."""
+    formula = ClauseEncoding(subproblem)
+    for row in subproblem.network.sums:
+        _add_sum(formula, reduced(row))
+    return formula
+
+
+def _add_sum(formula: ClauseEncoding, row: Sum) -> None:
     if row.lower > row.upper:
         formula.clauses.append([-TRUE])
         return

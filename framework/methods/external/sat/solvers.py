@@ -10,7 +10,7 @@ from ....base.errors import LimitError
 from ....base.work import Budget, spend
 from ..solver import Solver, Subproblem
 from .cnf import ClauseEncoding
-from .cnf_sums import add_sum
+from .cnf_sums import encoded
 
 _LIBRARY = "cadical195"
 _MOST_PROBED = 3000  # finding the soft literals that exclude each other takes quadratic time
@@ -24,7 +24,7 @@ class CaDiCaL(Solver):
 
         if len(subproblem.network.terms):
             raise LimitError("CaDiCaL cannot optimise: choose the solver 'highs' or 'rc2'")
-        formula = _encoded(subproblem)
+        formula = encoded(subproblem)
         with Library(name=_LIBRARY) as library:
             oracle = _Oracle(library, formula, subproblem)
             return formula.decode(library.get_model()) if oracle.solve() else None
@@ -39,7 +39,7 @@ class RC2(Solver):
             raise LimitError("RC2 needs costs that are whole numbers or short decimals: choose the solver 'highs'")
         if not len(subproblem.network.terms):
             return CaDiCaL().solve(subproblem)
-        formula, soft = _encoded(subproblem), WCNF()
+        formula, soft = encoded(subproblem), WCNF()
         for literal, weight in formula.soft_literals():
             soft.append([literal], weight=weight)
         soft.nv = formula.variables
@@ -52,13 +52,6 @@ class RC2(Solver):
             if subproblem.cost(assignment) != search.cost:
                 raise LimitError("RC2 cannot be trusted here: its solution does not cost what it has proved")
             return assignment
-
-
-def _encoded(subproblem: Subproblem) -> ClauseEncoding:
-    formula = ClauseEncoding(subproblem)
-    for row in subproblem.network.sums:
-        add_sum(formula, row)
-    return formula
 
 
 class _Oracle:
