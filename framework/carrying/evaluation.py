@@ -289,9 +289,7 @@ class _Level:
     @functools.cached_property
     def choices(self) -> int:
         """At most so many at one cell."""
-        step = self.step
-        ways = 1 if step.right.windows is None else int(lengths(step.right.windows.start).max(initial=1))
-        return ways * int(lengths(step.arcs_by_row[0]).max(initial=1))
+        return int(self.step.right.cells_by_row.max(initial=1) * lengths(self.step.arcs_by_row[0]).max(initial=1))
 
     def values(self, choices: Ints) -> Ints:
         step, (left, right) = self.step, np.divmod(choices, self.step.right.cells)

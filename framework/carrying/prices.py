@@ -41,10 +41,10 @@ class Relaxation:
         self._costs, self._sizes, slot = network.terms, network.sizes, starts(network.sizes)
         variables = ints(sorted({variable for row in rows for variable in row.scope}))
         start, slots = select_rows(slot, variables)
-        amounts = np.zeros((len(rows), slot[-1]))
+        amounts = np.zeros((len(rows), slot[-1]), np.int64)
         for own, row in zip(amounts, rows, strict=True):
             own[select_rows(slot, ints(row.scope))[1]] = np.concatenate([ints(), *row.amounts])
-        self._amounts = amounts[:, slots]
+        self._amounts, self._variables, self._first_slot = amounts[:, slots], variables, start[:-1]
         self._terms = Factors.concatenate(
             [self._costs, Factors(np.arange(len(variables) + 1), variables, start, np.zeros(len(slots)))]
         )
@@ -67,7 +67,7 @@ class Relaxation:
                 self.best = Priced(prices, bound, _ROUNDING * math.sqrt(len(self._terms) + 1) * scale)
             if assignment is None or value == math.inf:
                 return
-            totals = [row.total(assignment) for row in rows]
+            totals = self._amounts[:, self._first_slot + assignment[self._variables]].sum(axis=1).tolist()
             if all(row.lower <= total <= row.upper for row, total in zip(rows, totals, strict=True)):
                 offer(assignment)
             yield

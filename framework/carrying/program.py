@@ -43,6 +43,10 @@ class Block:
     def cells(self) -> int:
         return self.count if self.windows is None else int(self.windows.start[-1])
 
+    @property
+    def cells_by_row(self) -> Ints:
+        return np.ones(self.count, np.int64) if self.windows is None else lengths(self.windows.start)
+
     def spans(self, rows: Ints | Numbers) -> tuple[Ints, Ints, Ints]:
         """Each row's first cell, and the least partial sum in its window and the one past the greatest."""
         if self.windows is None:
@@ -108,7 +112,7 @@ class Step(Block):
         if self.windows is None:
             return len(self.rows)
         sides = (self, self.rows), (self.left, self.lefts), (self.right, self.rights)
-        own, left, right = (_window_lengths(block)[rows] for block, rows in sides)
+        own, left, right = (block.cells_by_row[rows] for block, rows in sides)
         return float(np.minimum(own, left).astype(float) @ right) + len(self.rows)
 
     @cached_property
@@ -159,11 +163,6 @@ class Step(Block):
             for side, rows, others, inside in sides
             if isinstance(side, Step)
         }
-
-
-def _window_lengths(block: Block) -> Ints:
-    assert block.windows is not None
-    return lengths(block.windows.start)
 
 
 def _ranges(first: Ints, past: Ints) -> tuple[Ints, Ints]:

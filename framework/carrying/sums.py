@@ -67,14 +67,6 @@ class LinkingRow:
         scope, amounts = tuple(names[self.scope[at]] for at in free), [left[at] - least[at] for at in free]
         return LinkingRow(scope, amounts, max(0, self.lower - sum(least)), self.upper - sum(least))
 
-    def total(self, assignment: Ints) -> int:
-        start, amounts = self._flat
-        return int(amounts[start[:-1] + assignment[list(self.scope)]].sum())
-
-    @cached_property
-    def _flat(self) -> tuple[Ints, Ints]:
-        return starts([*map(len, self.amounts)]), np.concatenate([ints(), *self.amounts])
-
 
 class PartialSum(Carrier):
     """Rows that differ in their sums are kept apart."""

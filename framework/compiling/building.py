@@ -21,6 +21,7 @@ from ..kernel.resources import Resources
 from ..methods.job import Job
 from ..methods.keeping import Keeping
 from ..methods.options import Options
+from ..methods.shapes import has_constraints
 from ..methods.simplifying import solved
 from ..network.factors import Factors
 from ..network.network import Network
@@ -44,8 +45,7 @@ def record(network: Network, observable: Flags, resources: Resources) -> Recordi
         if (reduction := simplify(network, Idempotence(False, blind))) is None:
             return impossible
         network = reduction.network
-    is_free = not (len(network.clauses) or len(network.relations) or network.sums or len(network.allowed))
-    options = Options("elimination" if is_free else "auto")  # a search would have nothing to prune by
+    options = Options("auto" if has_constraints(network) else "elimination")  # a search needs something to prune by
     recorder = _Recorder(leaves, resources.memory)
     gates, _, method, width = solved(Job(recorder, network, resources, options, solution=False, keeps=True))
     if not isinstance(gates, Gates):

@@ -1,7 +1,7 @@
 """Simplifying as an engine of the portfolio: it makes the jobs on which the other engines work."""
 
 from collections.abc import Generator
-from functools import cached_property
+from functools import cached_property, partial
 from math import inf
 from typing import Any
 
@@ -15,7 +15,8 @@ from ..lowering.tables.expansion import decomposed, work_to_decompose
 from ..model.expressions import CONNECTIVITY
 from ..network.factors import false_constant
 from ..network.network import Network
-from ..planning.forecast import preprocessing
+from ..planning import forecast
+from ..simplify.preprocessing import preprocess
 from ..simplify.simplification import Reduction, propagated, simplify
 from ..simplify.slack import without_slack
 from .elimination import plan
@@ -36,8 +37,9 @@ def reductions(job: Job) -> Generator[Reduction, None, Reduction | None]:
         return propagated(Reduction.none(network))
     if network.is_nested:
         return simplify(network, job.can.idempotence)
-    start, options = _without_slack(job, Reduction.none(network)), job.options
-    return (yield from preprocessing(start, operator, job.can.idempotence, job.resources.memory, options.seed))
+    start, seed = _without_slack(job, Reduction.none(network)), job.options.seed
+    predict = partial(forecast.predicted_work, operator, seed)
+    return (yield from preprocess(start, job.can.idempotence, predict, job.resources.memory, seed))
 
 
 def _without_slack(job: Job, reduction: Reduction) -> Reduction:

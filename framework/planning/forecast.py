@@ -1,30 +1,17 @@
-"""Simplify a network for an operator, with an effort that follows a quick forecast of the work of elimination."""
+"""A quick forecast of the work of elimination, which tells how much simplifying is worth."""
 
-from collections.abc import Generator
-from functools import partial
 from typing import Any
 
 from ..base import tuning
 from ..contract.operator import EliminationOperator
 from ..contract.pricing import price_of
 from ..network.network import Network
-from ..simplify.preprocessing import preprocess
-from ..simplify.simplification import Idempotence, Reduction, simplified_further
 from ..structure.orderings.greedy import MIN_DEGREE, Greedy
 from ..structure.search import choose_order
 from .layout import hub_graph
 
 _HOPELESS_CELLS = 2.0**52  # so short a search would not bring these within reach
 _MANY_EDGES, _HOPELESS_DEGREE = 10_000, 64
-
-
-def preprocessing(
-    start: Reduction, operator: EliminationOperator[Any], idempotence: Idempotence, memory: float, seed: int = 0
-) -> Generator[Reduction, None, Reduction | None]:
-    """Every rule that is valid for the operator and worth its work, in the steps of `preprocess`."""
-    if (reduction := simplified_further(start, idempotence)) is None:
-        return None
-    return (yield from preprocess(reduction, idempotence, partial(predicted_work, operator, seed), memory, seed))
 
 
 def predicted_work(operator: EliminationOperator[Any], seed: int, network: Network, careful: bool) -> float:

@@ -33,12 +33,14 @@ Forecast = Callable[[Network, bool], float]
 
 
 def preprocess(
-    reduction: Reduction, idempotence: Idempotence, forecast: Forecast, memory: float, seed: int
+    start: Reduction, idempotence: Idempotence, forecast: Forecast, memory: float, seed: int
 ) -> Generator[Reduction, None, Reduction | None]:
-    """Go on from what `simplify` left, for a share of the predicted work.
+    """The rules of `simplify`, and then the others for a share of the predicted work.
 
     Yields the network so far between rounds, and returns the best: None if there is no solution.
     """
+    if (reduction := simplified_further(start, idempotence)) is None:
+        return None
     network = reduction.network
     if _literals(network) * _BYTES_A_LITERAL > memory + _SPARE_BYTES:
         return reduction

@@ -24,7 +24,7 @@ def _manner(request, monkeypatch):
         yield from ()
         return propagated(start)
 
-    monkeypatch.setattr(simplifying, "preprocessing", propagating)
+    monkeypatch.setattr(simplifying, "preprocess", propagating)
     if request.param == "restless":
         monkeypatch.setattr(projection, "_CALL_STEPS", 7)
         monkeypatch.setattr(projection, "_FIRST_SIFTING", 1)

@@ -5,6 +5,7 @@ solutions, and goes on with two complete searches. All these share the incumbent
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -233,7 +234,7 @@ class Optimiser:
 
     def _start(self, scale: Scale) -> None:
         self.scale, self._lower = scale, 0.0
-        self._known_ceiling = math.inf, scale.ceiling(math.inf)
+        self._ceiling_under = lru_cache(1)(scale.ceiling)
         self._adopt(CostNetwork.of(self._whole.sizes, scale.units(self._whole.terms), self._ceiling()))
 
     def _adopt(self, network: CostNetwork) -> None:
@@ -249,9 +250,7 @@ class Optimiser:
 
     def _ceiling(self) -> float:
         """The greatest total, in the network's units, that may beat the incumbent."""
-        if (upper := self.incumbent.upper) != self._known_ceiling[0]:
-            self._known_ceiling = upper, self.scale.ceiling(upper)
-        return self._known_ceiling[1]
+        return self._ceiling_under(self.incumbent.upper)
 
     def _can_plan(self, steps: float) -> bool:
         """Even a greedy order takes time in proportion to the squares of the degrees."""

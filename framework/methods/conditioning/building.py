@@ -7,13 +7,15 @@ and then, and starts again when that promises to be quicker than going on.
 import math
 from collections.abc import Iterator
 
+from ...base.arrays import lengths
 from ...base.work import Budget
 from ...circuit.circuit import ArithmeticCircuit
 from ...kernel.resources import Resources
 from ...network.network import Network
 from ...structure.buckets import BucketTree
+from ...structure.graph import Graph
 from ...structure.search import OrderSearch
-from .priorities import graph_with_hubs, priorities
+from .priorities import priorities
 from .search import Goal, Search
 
 _UNGUIDED_WORK, _FIRST_TURN = 0.002, 0.03
@@ -21,6 +23,7 @@ _TURN_GROWTH = 1.3
 _ORDERING_SHARE, _PATIENT_SHARE = 0.5, 0.05  # while the order improves, and afterwards
 _FEWEST_BITS = 1.5  # by which a tree must be narrower to be worth starting again
 _WIDEST_SHARE, _WIDEST = 0.25, 400  # of all variables, and in all: past these a tree gives little guidance
+_WIDEST_CLIQUE = 64  # a wider constraint is one more vertex of the graph
 _CLIQUE_SHARE = 0.75  # a tree as wide as this would only disturb the choice among sums' variables
 
 
@@ -54,7 +57,8 @@ class GuidedSearch(Search):
 
     def _ordering(self) -> Iterator[float]:
         """Each step is a turn of looking for an order, and yields the work of search until the next."""
-        graph = graph_with_hubs(self.network)
+        start, variables = self.network.scopes()
+        graph = Graph.with_hubs(self.network.sizes, start, variables, lengths(start) > _WIDEST_CLIQUE)
         orders = OrderSearch(graph, steepness=1.0)
         self.follow(first := orders.first)
         if first.width > min(_WIDEST, _WIDEST_SHARE * len(graph)) or len(first) < len(graph):

@@ -8,12 +8,9 @@ import numpy as np
 
 from ...base.arrays import Floats, Ints, lengths, owners
 from ...native import native
-from ...network.network import Network
 from ...structure.buckets import BucketTree
-from ...structure.graph import Graph
 
 _WEIGHT, _MOST_WEIGHT = 5.0, 1e7
-_WIDEST_CLIQUE = 64
 
 
 def priorities(tree: BucketTree) -> Floats:
@@ -40,9 +37,3 @@ def _measure_from_centroids(parent: Ints, below: Ints, total: Ints, depth: Ints)
     for bucket in range(len(parent) - 1, -1, -1):
         if 2 * below[bucket] <= total[bucket]:
             depth[bucket] = depth[parent[bucket]] + 1
-
-
-def graph_with_hubs(network: Network) -> Graph:
-    """The network's variables, and after them a vertex for each constraint that is too wide to be a clique."""
-    scope_start, variables = network.scopes()
-    return Graph.with_hubs(network.sizes, scope_start, variables, lengths(scope_start) > _WIDEST_CLIQUE)

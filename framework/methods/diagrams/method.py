@@ -38,12 +38,8 @@ class DiagramElimination(PausableMethod):
         if reason := job.can.not_conditioned:
             return reason
         network = job.network
-        if (
-            (network.sizes != 2).any()
-            or len(network.relations)
-            or network.sums
-            or len(with_tables_as_clauses(network).allowed)
-        ):
+        has_other_kinds = len(network.relations) or network.sums
+        if (network.sizes != 2).any() or has_other_kinds or len(with_tables_as_clauses(network).allowed):
             return "it takes only clauses and small tables over two-valued variables"
         if network.clauses.arities @ network.clauses.arities > _MOST_PAIRS:
             return "the clauses are too many or too long"
