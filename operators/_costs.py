@@ -13,6 +13,7 @@ from eliminant.base.arrays import Array
 from eliminant.kit import Costs, Evaluator, Factors, LeastCost, Network, Price, price_of
 
 _MOST_DECIMALS = 9
+_SAMPLE = 1000  # so many costs seldom share a factor unless all do
 _FULL = np.uint16(2**16 - 1)
 
 
@@ -110,7 +111,8 @@ def _from_zero(terms: Factors, sign: int, data: Array, scale: int) -> tuple[Fact
     tables = terms.with_data(sign * data)
     least = tables.fold(np.minimum)
     above = tables.data - tables.spread(least)
-    unit, offset = max(1, int(np.gcd.reduce(above, initial=0))), sum(least.tolist())
+    is_reduced = np.gcd.reduce(above[:_SAMPLE], initial=0) == 1
+    unit, offset = 1 if is_reduced else max(1, int(np.gcd.reduce(above, initial=0))), sum(least.tolist())
     return (
         tables.with_data(above // unit if unit > 1 else above),
         lambda cost: present(Fraction(sign * (offset + unit * int(cost)), scale)),

@@ -5,6 +5,7 @@ A ragged list is two arrays: `items`, and `start` with one entry more than there
 """
 
 from collections.abc import Sequence
+from functools import reduce
 from itertools import chain, pairwise
 from typing import Annotated, Any, TypeVar
 
@@ -19,6 +20,8 @@ Flags = NDArray[np.bool_]
 _Cell = TypeVar("_Cell", bound=np.generic)
 Matrix = Annotated[NDArray[_Cell], 2]
 """`Matrix[np.int64]` has two axes. The parameters of a native loop must say so, as they decide what is compiled."""
+
+_MANY_ROWS, _SHORT_ROW = 1000, 16
 
 
 def ints(values: ArrayLike = ()) -> Ints:
@@ -91,6 +94,10 @@ def groups(keys: Ints) -> list[Ints]:
 
 def reduce_rows(operation: np.ufunc, start: Ints, items: Array, empty: Any) -> Array:
     """Fold each row with a ufunc; a row without items gives `empty`."""
+    if len(start) > _MANY_ROWS and (length := start[1] - start[0]) <= _SHORT_ROW and (lengths(start) == length).all():
+        columns = [items[start[0] + column : start[-1] : length] for column in range(length)]
+        if len(columns) > 1:  # a column at a time is several times as quick as a row at a time
+            return np.asarray(reduce(operation, columns), items.dtype)
     filled = start[1:] > start[:-1]
     folded = np.full(len(filled), empty, items.dtype)
     if len(items):

@@ -72,7 +72,7 @@ FORECAST_ORDER_SEARCH = 0.012  # for the order that tells how much to simplify
 
 
 # The kernel
-COMPILED_BUCKET, COMPILED_CELL, COMPILED_BYTE = 4e-7, 8e-11, 4.5e-11  # a cell costs more for each of its bytes
+COMPILED_BUCKET, COMPILED_CELL, COMPILED_BYTE = 4e-7, 4e-11, 3.5e-11  # a cell costs more for each of its bytes
 NUMPY_BUCKET, NUMPY_CELL = 4e-5, 4e-9
 OBJECT_BUCKET, OBJECT_CELL = 3e-5, 1e-7  # for values that are Python objects
 INTERPRETED_CELL = 1e-6  # for machine numbers whose operations are written for scalars, until those are compiled

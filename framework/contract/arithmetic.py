@@ -48,7 +48,7 @@ class Arithmetic:
         """The semiring's value for each of a flat array of entries."""
         algebra = self.algebra
         if role == "constraint" or not len(entries):
-            return np.where(entries.astype(bool, copy=False), algebra.one, algebra.zero)
+            return algebra.indicators(entries.astype(bool, copy=False))
         entries = entries.view()
         entries.flags.writeable = False  # they are the model's own
         if role == "weight":

@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..base.arrays import Ints, ints, ragged, reduce_rows, strides
+from ..base.arrays import Array, Ints, ints, ragged, reduce_rows, strides
 from ..contract.semiring import Semiring, arithmetic
 from ..network.factors import Factors
+from ..tables.algebra import Algebra
 from ..tables.compiled import CompiledKernel, aligned_empty
 from ..tables.dense import Potential
 from ..tables.steps import PlacedTables, Steps
@@ -18,6 +19,7 @@ from .sweeps import Sweep, find_sweeps, run_sweep
 from .workspace import Workspace
 
 _FEW_CHOICES = 1 << 10
+_SCANNED_AT_ONCE = 1 << 16
 
 
 class Arena(Workspace):
@@ -33,12 +35,8 @@ class Arena(Workspace):
             pool.ctypes.data + offsets * pool.itemsize
             for pool, offsets in ((factors.data, factors.data_start[:-1]), (self._messages, self._offsets))
         ]
-        algebra, masks = self._arithmetic.algebra, 0
-        is_plain = algebra.equal(factors.data, algebra.zero)
-        if zeros := bool(is_plain.any()):
-            is_plain |= algebra.equal(factors.data, algebra.one)
-            plain_cells = len(is_plain) if is_plain.all() else is_plain.argmin()
-            masks = int(factors.data_start[1:].searchsorted(plain_cells, "right"))
+        zeros, plain_cells = _zeros_and_ones(self._arithmetic.algebra, factors.data)
+        masks = int(factors.data_start[1:].searchsorted(plain_cells, "right")) if zeros else 0
         self._tables = PlacedTables(
             partition.tree.sizes, partition.scope_start, partition.scopes, np.concatenate(addresses), zeros, masks
         )
@@ -92,3 +90,13 @@ class Arena(Workspace):
         else:
             cells = self._messages[self._offsets[step] :][: int(self.partition.message_cells[step])]
         return Potential(scope, cells.reshape(self.partition.tree.sizes[list(scope)]))
+
+
+def _zeros_and_ones(algebra: Algebra, cells: Array) -> tuple[bool, int]:
+    """Whether any cell is zero, and how many of the first are zero or one. Flags for all would take much memory."""
+    parts = [cells[start : start + _SCANNED_AT_ONCE] for start in range(0, len(cells), _SCANNED_AT_ONCE)]
+    zeros = any(algebra.equal(part, algebra.zero).any() for part in parts)
+    for number, part in enumerate(parts):
+        if not (is_plain := algebra.equal(part, algebra.zero) | algebra.equal(part, algebra.one)).all():
+            return zeros, number * _SCANNED_AT_ONCE + int(is_plain.argmin())
+    return zeros, len(cells)

@@ -16,7 +16,6 @@ from .contract import ENTRY, CompileError, Entry
 from .machine import library_folder, target_machine
 
 _HELPERS = {"numba": ("", "_helperlib"), "NRT": ("core/runtime", "_nrt_python")}
-_engines: list[Any] = []  # an engine owns its code, so none is ever dropped
 
 
 def load(unit: bytes) -> Entry:
@@ -24,8 +23,7 @@ def load(unit: bytes) -> Entry:
     if isinstance(header := json.loads(line), str):
         raise CompileError(header)
     entry, needed = header
-    engine = llvm.create_mcjit_compiler(empty := llvm.parse_assembly(""), target_machine())
-    engine.remove_module(empty)  # compiling even that would take longer than all the rest
+    engine = _engine()
     for symbol in needed:  # LLVM aborts the process over one that it cannot find
         if not llvm.address_of_symbol(symbol):
             if address := _helper(symbol):
@@ -34,8 +32,15 @@ def load(unit: bytes) -> Entry:
                 _start_numba()
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
-    _engines.append(engine)
     return ENTRY(engine.get_function_address(entry))
+
+
+@functools.cache
+def _engine() -> Any:
+    """It owns all the code, so it is never dropped."""
+    engine = llvm.create_mcjit_compiler(empty := llvm.parse_assembly(""), target_machine())
+    engine.remove_module(empty)  # compiling even that would take longer than loading a unit
+    return engine
 
 
 @functools.cache

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, Flags
 
 Operation = Callable[[Any, Any], Any]
 
@@ -42,6 +42,13 @@ class Algebra:
         if self.dtype.kind in "iu" and packed is not values and not np.all(packed == values):
             raise ValueError("some are fractions or out of its range; write dtype = np.float64 or object")
         return packed
+
+    def indicators(self, flags: Flags) -> Array:
+        """`one` where a flag is set, and `zero` elsewhere."""
+        if self.dtype.kind not in "biuf" or self.dtype.itemsize > 8:
+            return np.where(flags, self.one, self.zero)
+        zero, one = (cell.view(f"u{self.dtype.itemsize}") for cell in (self.zero, self.one))
+        return np.asarray(flags * (zero ^ one) ^ zero).view(self.dtype)  # on their bits, which is far quicker
 
     @functools.cached_property
     def plus(self) -> Callable[[Array, Array], Array]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...base.errors import FormatError
 from ..text.literals import not_a_number
-from ..text.numbers import Numbers, integers
+from ..text.numbers import Numbers, integers, plain_integers
 from ..text.source import Source
 from .parameters import Parameters
 
@@ -22,14 +22,14 @@ class Words:
 
     def __init__(self, source: Source, text: str) -> None:
         words: dict[str, int] = {}
-        pieces, position = [], 0
-        if text.encode().translate(None, b"0123456789+- \t\n"):
+        pieces, position, plain = [], 0, plain_integers(source, text)
+        if not plain and text.encode().translate(None, b"0123456789+- \t\n"):
             for match in _SIGN_OF_WORD.finditer(text):
                 before = text[position : match.start()]
                 kept = before.rstrip("-+0123456789.,")
                 pieces += [kept, str(_FIRST_STAND_IN + words.setdefault(before[len(kept) :] + match[0], len(words)))]
                 position = match.end()
-        self.numbers: Numbers = integers(source, "".join([*pieces, text[position:]]))
+        self.numbers: Numbers = plain or integers(source, "".join([*pieces, text[position:]]))
         self.numbers.text, values, spelled = text, self.numbers.values, list(words)
         places = np.flatnonzero((values >= _FIRST_STAND_IN) & (values < _FIRST_STAND_IN + len(words)) if words else [])
         self.unread = OrderedDict((at, spelled[values[at] - _FIRST_STAND_IN]) for at in places.tolist())

@@ -148,13 +148,17 @@ def _sides(left: str, before: str, after: str, right: str) -> list[tuple[str, st
 
 def _sum(cursor: Cursor, program: StatedProgram) -> Polynomial:
     terms: Polynomial = {}
-    line, first = cursor.line, cursor.accept(_FIRST_TERM) or cursor.accept(_FIRST_OPENING)
-    while found := first or cursor.accept(_SIGNED_TERM) or cursor.accept(_OPENING):
-        if found.re in (_OPENING, _FIRST_OPENING):
+    numbers, found = program.numbers, cursor.accept(_FIRST_TERM) or cursor.accept(_FIRST_OPENING)
+    while found := found or cursor.accept(_SIGNED_TERM) or cursor.accept(_OPENING):
+        if found.re is _OPENING or found.re is _FIRST_OPENING:
             _add_products(cursor, program, terms, (-1) ** found[1].count("-"))
+        elif name := found[3]:
+            column = numbers[name] if name in numbers else program.number(name, cursor.line_at(found.start()))
+            add_term(terms, (column,), _coefficient(found))
         else:
-            add_term(terms, (program.number(found[3], line),) if found[3] else (), _coefficient(found))
-        line, first = cursor.line, None
+            add_term(terms, (), _coefficient(found))
+        found = None
+    line = cursor.line
     if cursor.accept(_BARE_PRODUCT):
         raise cursor.source.error("quadratic terms must stand in brackets, as in [ x * y + z ^ 2 ]", line)
     return terms

@@ -52,16 +52,17 @@ class _Builder:
 
     def _declare(self, removed: set[int]) -> None:
         integers = cache(lambda low, high: as_domain(Integers(low, high)))
-        for at, column in enumerate(self._program.columns):
-            if at in removed:
-                continue
+        columns, domains = {at: own for at, own in enumerate(self._program.columns) if at not in removed}, []
+        for column in columns.values():
             name, (low, high) = column.name, _finite_sides(column)
             if low == 0 and high is not None and high < 0:
                 notice = "its upper bound is negative, and its lower bound is 0 unless one is given"
                 self._source.warn(f"{name} has no value: {notice}", column.line)
-            self._indices[at] = self._model.declare([name], integers(low, high) if column.is_integer else [low])[0]
+            domains.append(integers(low, high) if column.is_integer else [low])
             if column.is_integer and rounding_may_decide([1], [EVERYTHING], low, high):
                 self._doubtful.append(f"the bounds of {name}")
+        indices = internals(self._model).variables.declare([own.name for own in columns.values()], None, domains)
+        self._indices = dict(zip(columns, indices, strict=True))
 
     def _add_row(self, row: StatedRow, number: int) -> None:
         low, high = _finite_sides(row, row.terms.pop((), 0))
@@ -73,7 +74,7 @@ class _Builder:
             boxes = [*map(self._box, variables)]
         else:
             self._model.add(between(apply("add", *self._terms(row.terms)), low, high), name=row.name)
-            boxes = [bounds(self._product(key), self._box) for key in keys]
+            boxes = [bounds(apply("mul", *self._variables(key)), self._box) for key in keys]
         if rounding_may_decide(coefficients, boxes, low, high):
             self._doubtful.append(f"row {row.name or number}")
 
@@ -87,10 +88,10 @@ class _Builder:
 
     def _terms(self, polynomial: Polynomial) -> list[Node]:
         keys = sorted(polynomial, key=lambda key: (not key, key))
-        return [apply("mul", polynomial[key], self._product(key)) for key in keys]
+        return [apply("mul", polynomial[key], *self._variables(key)) for key in keys]
 
-    def _product(self, key: tuple[int, ...]) -> Node:
-        return apply("mul", *(variable(self._indices[at]) for at in key))
+    def _variables(self, key: tuple[int, ...]) -> list[Node]:
+        return [variable(self._indices[at]) for at in key]
 
     def _box(self, index: int) -> Interval:
         return internals(self._model).variables.domains[index].bounds

@@ -25,6 +25,7 @@ _MOST_POINTS = 2**12
 _DECIMALS = Context(prec=60, traps=[Inexact])
 
 
+@lru_cache(1 << 12)
 def intended(word: str) -> Number:
     """The number as it is written, unless it is a long decimal that is plainly a simple fraction, rounded or cut."""
     value = rational(word)
@@ -35,6 +36,8 @@ def rounding_may_decide(
     coefficients: Sequence[Number], boxes: Sequence[Interval], lower: Number | None, upper: Number | None
 ) -> bool:
     """Whether integers in these boxes may miss a row by no more than its numbers' last digits leave open."""
+    if set(map(type, (*coefficients, lower or 0, upper or 0))) == {int}:
+        return False
     doubts = [*map(_doubt, coefficients)]
     for sign, side in ((-1, lower), (1, upper)):
         if side is not None and (any(doubts) or _doubt(side)):

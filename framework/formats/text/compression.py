@@ -23,7 +23,7 @@ _KEPT_UNMEASURED = 2**26
 def read_bounded(stream: IO[Any], known_size: int = 0) -> bytes | str:
     _check_size(known_size)
     chunks, size = [], 0
-    while chunk := stream.read(_CHUNK):
+    while chunk := stream.read(max(_CHUNK, known_size)):
         _check_size(size := size + len(chunk))
         chunks.append(chunk)
     return chunks[0][:0].join(chunks) if chunks else b""

@@ -8,7 +8,7 @@ from ...base.errors import FormatError
 from .literals import comma_advice
 from .source import Source, quoted
 
-_BLANKS = re.compile(r"\s*")
+_BLANKS = re.compile(r"\s+")
 
 
 class Cursor:
@@ -25,7 +25,10 @@ class Cursor:
 
     @property
     def line(self) -> int:
-        position = len(self._text.rstrip()) if self.at_end else self._position
+        return self.line_at(len(self._text.rstrip()) if self.at_end else self._position)
+
+    def line_at(self, position: int) -> int:
+        """The position must not lie on a line before one that was asked for earlier."""
         self._line += self._text.count("\n", self._counted, position)
         self._counted = max(position, self._counted)
         return self._line
@@ -57,8 +60,8 @@ class Cursor:
         return self.source.blaming(lambda: self._text.count("\n", 0, self._passed) + self._first_line)
 
     def _move(self, position: int) -> None:
-        self._passed = position
-        self._position = next(_BLANKS.finditer(self._text, position)).end()
+        blanks = _BLANKS.match(self._text, position)
+        self._passed, self._position = position, blanks.end() if blanks else position
 
 
 def blanked(pattern: re.Pattern[str], text: str) -> str:

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from ...base import limits
-from ...base.arrays import Ints
+from ...base.arrays import Ints, objects
 from ...base.exact import MACHINE
 from ...model.domains import Domain
 from ...model.model import Model, internals
@@ -18,7 +18,9 @@ def numbered_model(first_label: int, sizes: Ints, lowest: Ints | int = 0) -> Mod
     model.declare(range(first_label, first_label + len(sizes)), ())
     # The domains are put in afterwards, because a declaration for each run of equal ones would cost far more.
     domain = cache(lambda low, size: Domain(range(low, low + size)))
-    internals(model).variables.domains[:] = map(domain, lows.tolist(), sizes.tolist())
+    runs = np.flatnonzero(np.diff(sizes, prepend=-1) | np.diff(lows, prepend=0))
+    domains = objects([*map(domain, lows[runs].tolist(), sizes[runs].tolist())])
+    internals(model).variables.domains[:] = domains.repeat(np.diff(runs, append=len(sizes))).tolist()
     internals(model).variables.sizes[:] = sizes
     return model
 

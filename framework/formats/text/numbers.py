@@ -103,13 +103,19 @@ def without_comments(text: str) -> str:
 
 
 def integers(source: Source, text: str, lines: Sequence[int] | None = None) -> Numbers:
-    numbers = Numbers(source, text, lines)
-    if len(text) > _WORTH_COMPILING and text.isascii():
-        values = np.empty(len(text) // 2 + 1, np.int64)  # pages that are never written cost nothing
-        if (count := _scan_integers(np.frombuffer((text + " ").encode(), np.uint8), values)) >= 0:
-            numbers.values = values[:count]
-            return numbers
-    return _filled(numbers, _integers_in)
+    return plain_integers(source, text, lines) or _filled(Numbers(source, text, lines), _integers_in)
+
+
+def plain_integers(source: Source, text: str, lines: Sequence[int] | None = None) -> Numbers | None:
+    """The quick way, if the text is long and holds nothing but short integers."""
+    if len(text) <= _WORTH_COMPILING or not text.isascii():
+        return None
+    numbers, ended = Numbers(source, text, lines), text if text[-1].isspace() else text + " "
+    values = np.empty(len(text) // 2 + 1, np.int64)  # pages that are never written cost nothing
+    if (count := _scan_integers(np.frombuffer(ended.encode(), np.uint8), values)) < 0:
+        return None
+    numbers.values = values[:count]
+    return numbers
 
 
 def reals(source: Source, text: str, lines: Sequence[int] | None = None) -> Numbers:

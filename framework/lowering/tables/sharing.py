@@ -7,6 +7,7 @@ Operands are ordered by how many sums hold them, as in a frequent-pattern tree (
 order of time, however the sums were written.
 """
 
+import math
 import operator
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -270,8 +271,14 @@ def _link_prefixes(sums: Sequence[_Sum], rank: dict[_Operand, int]) -> None:
 def _key(own: _Sum, rank: dict[_Operand, int]) -> list[tuple[int, int, int]]:
     """Each operand with the ratio of its coefficient to the first, so that multiples of a sum begin alike."""
     first = own.parts[own.order[0]]
-    ratios = {c: Fraction(c, first).as_integer_ratio() for c in set(own.parts.values())}
-    return [(rank[operand], *ratios[own.parts[operand]]) for operand in own.order]
+    return [(rank[operand], *_ratio(own.parts[operand], first)) for operand in own.order]
+
+
+def _ratio(a: Number, b: Number) -> tuple[int, int]:
+    """In lowest terms. A `Fraction` would take ten times as long to make."""
+    numerator, denominator = a.numerator * b.denominator, a.denominator * b.numerator
+    common = math.gcd(numerator, denominator) * (1 if denominator > 0 else -1)
+    return numerator // common, denominator // common
 
 
 def _common_length(first: Sequence[Any], second: Sequence[Any]) -> int:

@@ -22,7 +22,7 @@ def stored_unit(recipe: Recipe, *, store_refusal: bool = False) -> bytes:
 
         try:
             with translated(recipe) as (module, entry):
-                unit = module.finish(entry)
+                unit = module.finish(entry, f"entry_{recipe.digest}")
         except Exception as error:  # numba reports unsupported code through many unrelated types
             unit = json.dumps(_reason(error)).encode()
             if not (store_refusal and isinstance(error, NumbaError | CompileError)):

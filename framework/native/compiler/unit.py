@@ -99,11 +99,12 @@ class Unit:
         typer.__name__ = function.__name__
         return intrinsic(typer)
 
-    def finish(self, entry: Callable[..., Any]) -> bytes:
-        """The unit as the loader takes it."""
+    def finish(self, entry: Callable[..., Any], name: str) -> bytes:
+        """The unit as the loader takes it. No other unit may have this name."""
         module = self.optimised(entry)
+        module.get_function(self._library.entry).name = name
         outside = [part.name for part in (*module.functions, *module.global_variables) if part.is_declaration]
-        header = [self._library.entry, [symbol for symbol in outside if not symbol.startswith("llvm.")]]
+        header = [name, [symbol for symbol in outside if not symbol.startswith("llvm.")]]
         return json.dumps(header).encode() + b"\n" + bytes(target_machine().emit_object(module))
 
     def optimised(self, entry: Callable[..., Any]) -> Any:
