@@ -12,7 +12,8 @@ from .arguments import UsageError
 from .inputs import chosen, make_task, read_model, task_name
 from .terminal import ANSWERED, STOPPED, Reply
 
-_UNUSED = dict.fromkeys(("order", "blocks", "td", "scheduler", "checkpoint", "proof", "seed")) | {
+_UNUSED = dict.fromkeys(("order", "blocks", "td", "scheduler", "checkpoint", "proof", "seed", "hint", "gap")) | {
+    "log": False,
     "method": "auto",
     "executor": "auto",
     "competition": False,

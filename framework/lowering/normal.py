@@ -1,8 +1,8 @@
 """The first step of lowering, on which tables and the flat model both build. It lists no domain and makes no table."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from ..base.arrays import Array, Ints, ints
 from ..base.errors import ModelError
 from ..base.exact import MACHINE, compact
-from ..base.limits import DOMAIN_VALUES
+from ..base.limits import DOMAIN_VALUES, SMALL_TABLE
 from ..base.system import collector_paused
 from ..base.watch import checkpoint
 from ..constraints.kinds import expanded
@@ -21,7 +21,7 @@ from ..model.intervals import span_within
 from ..model.linear import Linear, as_linear, merged_rows
 from ..model.model import Model, internals
 from ..model.spelling import observed_value
-from ..model.statements import Constraint, Statements
+from ..model.statements import Statements
 from ..model.variables import Variables
 from .tightening import Infeasible, tighten, with_reduced_equations
 
@@ -67,16 +67,24 @@ class NormalForm:
 
     def without_globals(self) -> "NormalForm":
         """With decompositions in place of the global constraints that have no tables of their own."""
-        stated = self.stated
+        stated, known = self.stated, dict[Node, Node]()
         nodes = [*self.conditions, *(soft.condition for soft in stated.soft), *stated.terms_and_weights()]
         if not any(node.expands for node in nodes):
             return self
-        expand = partial(expanded, span=span_within(internals(self.model).variables.domains), known={})
+        span = span_within(internals(self.model).variables.domains)
         constraints = [
-            Constraint(expand(hard.condition, required=True), hard.name) if isinstance(hard.condition, Node) else hard
+            replace(hard, condition=expanded(hard.condition, span, known, required=True))
+            if isinstance(hard.condition, Node)
+            else hard
             for hard in stated.constraints
         ]
-        plain = replace(self.with_values(expand, expand).stated, constraints=constraints)
+        plain = replace(
+            stated,
+            constraints=constraints,
+            soft=[replace(soft, condition=expanded(soft.condition, span, known)) for soft in stated.soft],
+            terms=[(objective, expanded(term, span, known)) for objective, term in stated.terms],
+            weights=[expanded(weight, span, known) for weight in stated.weights],
+        )
         return (_verbatim if self.verbatim else _normal_form)(self.model, plain, self.observed)
 
 
@@ -140,6 +148,19 @@ def _guards_of_values(stated: Statements) -> list[Node]:
     return [guards(node) for node in stated.terms_and_weights() if node.partial]
 
 
+def _narrow_to_listed(domains: list[Domain], conditions: list[Node], observed: Container[int]) -> set[int]:
+    """A large range with `OneOf` a few values keeps only those, however far apart. Returns such variables."""
+    narrowed = set()
+    for condition in (own for own in conditions if own.op == "in" and own.args[0].op == "variable"):
+        at, possible = condition.args[0].data, condition.data
+        if at in observed and domains[at].integral and possible.size <= SMALL_TABLE < domains[at].size:
+            if not (values := [value for value in possible.values if value in domains[at]]):
+                raise Infeasible
+            domains[at] = Domain(sorted(map(int, values)))
+            narrowed.add(at)
+    return narrowed
+
+
 def _narrow_domains(
     domains: list[Domain], model: Model, observed: Mapping[int, Domain], rows: list[Linear], conditions: list[Node]
 ) -> tuple[list[Linear], Ints]:
@@ -150,10 +171,11 @@ def _narrow_domains(
         domains[index] = domain
     if not sizes.all():
         raise Infeasible
+    listed = _narrow_to_listed(domains, conditions, inner.statements.observed)
     rows = with_reduced_equations(rows, domains)
     if any(row.lower > row.upper for row in rows):
         raise Infeasible
-    changed = tighten(domains, rows, conditions) | observed.keys()
+    changed = tighten(domains, rows, conditions) | observed.keys() | listed
     in_bulk = np.zeros(len(sizes), np.bool_)
     for family in inner.statements.bulk():
         in_bulk[family.variables] = True

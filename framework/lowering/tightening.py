@@ -9,7 +9,6 @@ from fractions import Fraction
 import numpy as np
 
 from ..base.exact import MACHINE, Number
-from ..base.limits import SMALL_TABLE
 from ..base.watch import checkpoint
 from ..constraints.kinds import KINDS
 from ..model.domains import Domain, Interval, OpenDomain
@@ -100,14 +99,11 @@ def _shaved(condition: Node, domains: Sequence[Domain]) -> Iterator[tuple[int, D
     large = max(_LARGE_DOMAIN, len(condition.scope) ** 2 // 4)  # each probe goes through the whole condition
     for index in heapq.nlargest(_SHAVED_VARIABLES, sorted(condition.scope), key=lambda index: domains[index].size):
         domain = domains[index]
-        is_quick = _is_quick_to_list(domain)
-        is_listed = condition.op == "in" and condition.args[0].op == "variable"
-        most_listed = SMALL_TABLE if is_quick else _LISTED_DOMAIN
-        if is_listed and condition.data.size <= most_listed and isinstance(domain.values, range):
-            kept = sorted(filter(domain.__contains__, condition.data.values), reverse=domain.values.step < 0)
-            yield index, Domain(tuple(kept)) if len(kept) < domain.size else domain
-        elif len(condition.scope) == 1 and not condition.expands and is_quick:
+        if len(condition.scope) == 1 and not condition.expands and _is_quick_to_list(domain):
             yield index, domain.where(tabulate(condition, [index], domains).astype(np.bool_).tolist())
+        elif condition.op == "in" and condition.args[0].op == "variable" and condition.data.size <= _LISTED_DOMAIN:
+            kept = Domain(tuple(value for value in condition.data.values if value in domain))
+            yield index, kept if kept.size < domain.size else domain
         elif domain.size > large and domain.integral and not isinstance(domain, OpenDomain):
             low, high = domain.bounds
             low += _impossible_run(condition, domains, index, low, high)

@@ -100,10 +100,10 @@ def test_a_point_that_may_part_thousands_is_not_guessed(ask):
     assert done.code == 2 and "line 2: '1.000' may mean 1000" in done.err
 
 
-@pytest.mark.parametrize("option", [["--order", "min-fill"], ["--competition"], ["--no-outside-solvers"]])
+@pytest.mark.parametrize("option", ["--order min-fill", "--competition", "--no-outside-solvers", "--log", "--gap 0.1"])
 def test_options_without_effect_are_refused(option):
-    done = run("solve", PROBLEM_A, "--each", "rows.csv", *option)
-    assert done.code == 2 and f"--each cannot be combined with {option[0]}" in done.err
+    done = run("solve", PROBLEM_A, "--each", "rows.csv", *option.split())
+    assert done.code == 2 and f"--each cannot be combined with {option.split()[0]}" in done.err
 
 
 def test_names_keep_their_spelling_under_an_ascii_locale(tmp_path):

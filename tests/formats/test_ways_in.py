@@ -41,6 +41,7 @@ SAVED = {
     "no final newline": lambda text: text.rstrip().encode(),
     "upper case": lambda text: (text if "<" in text[0] else KEYWORDS.sub(lambda word: word[0].upper(), text)).encode(),
     "gz": lambda text: gzip.compress(text.encode("utf-16")),
+    "gz, then gz again": lambda text: gzip.compress(gzip.compress(text.encode())),
     "bz2": lambda text: bz2.compress(text.encode()),
     "xz": lambda text: lzma.compress(text.encode(), preset=0),
     "lzma": lambda text: lzma.compress(text.encode(), lzma.FORMAT_ALONE, preset=0),

@@ -18,6 +18,7 @@ _MAGIC = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\0": "lzma", b"]\0\0": "lzma"} | {b"BZh
 _UNSUPPORTED = {b"PK\3\4": "a zip archive", b"(\xb5/\xfd": "compressed with zstd", b"7z\xbc\xaf": "a 7z archive"}
 _CHUNK = 2**22
 _KEPT_UNMEASURED = 2**26
+_LAYERS = 2  # browsers and servers sometimes compress a compressed file
 
 
 def read_bounded(stream: IO[Any], known_size: int = 0) -> bytes | str:
@@ -31,8 +32,9 @@ def read_bounded(stream: IO[Any], known_size: int = 0) -> bytes | str:
 
 def unpacked(content: bytes) -> bytes:
     """Undo compression, which is recognised by the first bytes and not by the name."""
-    if module := next((name for magic, name in _MAGIC.items() if content.startswith(magic)), None):
-        content = _decompressed(content, module)
+    for _ in range(_LAYERS):
+        if module := next((name for magic, name in _MAGIC.items() if content.startswith(magic)), None):
+            content = _decompressed(content, module)
     for magic, kind in _UNSUPPORTED.items():
         if content.startswith(magic):
             raise FormatError(f"it is {kind}: unpack it first (gz, bz2, xz and lzma are read as they are)")
