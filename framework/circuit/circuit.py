@@ -50,12 +50,8 @@ class ArithmeticCircuit(Evaluator):
     def trace(
         self, semiring: EliminationOperator[Any], network: Network | None = None, only: Sequence[int] | None = None
     ) -> GateEvaluation:
-        own = as_semiring(semiring)
-        return self.evaluated(own, self.inputs(own, network), only)
-
-    def inputs(self, semiring: Semiring, network: Network | None = None) -> Array:
-        """An array for the values of all nodes, with those of the leaves filled in."""
-        return leaf_values(self.leaves, semiring, self.network if network is None else network, len(self.gates))
+        own, network = as_semiring(semiring), self.network if network is None else network
+        return self.evaluated(own, leaf_values(self.leaves, own, network, len(self.gates)), only)
 
     def evaluated(self, semiring: Semiring, inputs: Array, only: Sequence[int] | None = None) -> GateEvaluation:
         gates, resources = self.gates, self.resources

@@ -25,6 +25,7 @@ from ..planning.elimination import Elimination
 from ..planning.layout import graph_of, stages_of
 from ..simplify.propagation import all_live, fix
 from ..simplify.restriction import restrict, touching
+from ..simplify.simplification import Reduction
 from ..structure.buckets import BucketTree
 from ..structure.search import choose_order
 from ..tables import dense
@@ -59,10 +60,10 @@ class Choices:
         if not self._is_open(decision):
             return Rule([], np.zeros((), np.int64))
         bucket, algebra = self._bucket(decision), arithmetic(self._semiring).algebra
-        separator, sizes = self._tree.separator(bucket)[::-1].tolist(), self._network.sizes
-        needed = _WORKING_COPIES * self._tree.joint_cells[bucket] * self._semiring.price(self._network).cell_bytes
+        separator, sizes = self._tree.separator(bucket)[::-1].tolist(), self._open.network.sizes
+        needed = _WORKING_COPIES * self._tree.joint_cells[bucket] * self._semiring.price(self._open.network).cell_bytes
         if needed > self._limits[0] or self._buckets is None:
-            return Rule(self._origin[separator].tolist(), None)
+            return Rule(self._open.origin[separator].tolist(), None)
         axes = [*separator, *self._buckets[bucket].variables]
         with np.errstate(all="ignore"):
             options = dense.product(algebra, self._buckets[bucket].factors, axes, sizes).reshape(sizes[axes])
@@ -71,7 +72,7 @@ class Choices:
             if (regardless := optimal.all(axis=len(observed))).any(axis=-1).all():
                 optimal = regardless
             else:
-                observed.append(int(self._origin[variable]))
+                observed.append(int(self._open.origin[variable]))
         return Rule(observed, np.asarray(optimal.argmax(axis=-1)))
 
     def solved(self, decision: int, context: Sequence[int]) -> int:
@@ -80,7 +81,7 @@ class Choices:
         below = np.arange(len(tree)) == bucket
         for other in reversed(range(bucket)):
             below[other] = tree.parent[other] >= 0 and below[tree.parent[other]]
-        part, values = touching(self._network, below[tree.bucket_of]), np.where(below[tree.bucket_of], -1, 0)
+        part, values = touching(self._open.network, below[tree.bucket_of]), np.where(below[tree.bucket_of], -1, 0)
         values[tree.separator(bucket)[::-1]] = context
         options = arithmetic(self._semiring).algebra.zero.repeat(self._stated.sizes[decision])
         for choice in range(len(options)):
@@ -94,29 +95,23 @@ class Choices:
         return bool(self._stated.sizes[decision] > 1)
 
     def _bucket(self, decision: int) -> int:
-        return int(self._tree.bucket_of[self._origin.searchsorted(decision)])
+        return int(self._tree.bucket_of[self._open.origin.searchsorted(decision)])
 
     @cached_property
-    def _whole(self) -> Network:
-        return decomposed(self._stated)
-
-    @cached_property
-    def _origin(self) -> Ints:
-        return np.flatnonzero(self._whole.sizes > 1)
-
-    @cached_property
-    def _network(self) -> Network:
-        return restrict(self._whole, all_live(self._whole)).network
+    def _open(self) -> Reduction:
+        """With the global constraints decomposed, and only the variables that have a choice."""
+        whole = decomposed(self._stated)
+        return Reduction.none(whole).then(restrict(whole, all_live(whole)))
 
     @cached_property
     def _planned(self) -> Network:
         """With the helpers last, so that no decision observes one."""
-        levels = self._network.levels
+        network, is_helper = self._open.network, self._open.origin >= self._count
+        levels = network.levels
         assert levels is not None
         levels = replace(levels, pluses=(*levels.pluses, OUTERMOST), universal=(*levels.universal, False))
-        of = np.where(self._origin < self._count, levels.of, levels.last)
-        is_helper = self._origin >= self._count
-        return self._network.replace(levels=levels.with_variables(of)) if is_helper.any() else self._network
+        of = np.where(is_helper, levels.last, levels.of)
+        return network.replace(levels=levels.with_variables(of)) if is_helper.any() else network
 
     @cached_property
     def _tree(self) -> BucketTree:

@@ -12,27 +12,18 @@ from ..base.arrays import Ints
 class Incumbent:
     """The least cost lies between `lower` and `upper`. The cost of a weight is minus its natural logarithm."""
 
+    lower: float = -math.inf
+    best: Ints | None = None
+    upper: float = math.inf
+    """What `best` costs."""
+    weight: Any = None
+    """What `best` weighs, where its cost is only a rounded logarithm of that. Else None."""
+
     def __init__(self, variables: int | None = None, improved: Callable[[bool], None] | None = None) -> None:
         """Only the first `variables` of a solution are kept, as each engine may add helpers of its own after them."""
-        self.lower: float = -math.inf
         self.methods: list[str] = []
         """Those that found a solution or proved a bound."""
         self._variables, self._improved = variables, improved
-        self._found: tuple[Ints | None, float, Any] = (None, math.inf, None)  # one attribute, as two threads may use it
-
-    @property
-    def best(self) -> Ints | None:
-        return self._found[0]
-
-    @property
-    def upper(self) -> float:
-        """What `best` costs."""
-        return self._found[1]
-
-    @property
-    def weight(self) -> Any:
-        """What `best` weighs, where its cost is only a rounded logarithm of that. Else None."""
-        return self._found[2]
 
     @property
     def closed(self) -> bool:
@@ -51,19 +42,18 @@ class Incumbent:
 
     def adopt(self, solution: Ints | None, cost: float, method: str | None = None, weight: Any = None) -> None:
         """Keep a solution that is known to be the best so far."""
-        self._found = None if solution is None else solution[: self._variables].copy(), cost, weight
-        self._credit(method)
-        if self._improved:
-            self._improved(solution is not None)
+        best = None if solution is None else solution[: self._variables].copy()
+        self.best, self.upper, self.weight = best, cost, weight
+        self._tell(method, is_solution=best is not None)
 
     def prove(self, lower: float, method: str | None = None) -> None:
         """Record that no solution costs less."""
         if lower > self.lower:
             self.lower = lower
-            self._credit(method)
-            if self._improved:
-                self._improved(False)
+            self._tell(method, is_solution=False)
 
-    def _credit(self, method: str | None) -> None:
+    def _tell(self, method: str | None, is_solution: bool) -> None:
         if method is not None and method not in self.methods:
             self.methods.append(method)
+        if self._improved:
+            self._improved(is_solution)

@@ -132,7 +132,7 @@ class _Relaxed(Incumbent):
         """The least cost of an assignment that was too wide to weigh, and of one whose relaxed cost is exact."""
 
     @property
-    def upper(self) -> float:
+    def upper(self) -> float:  # type: ignore[override]
         weigher = self._weigher
         if not weigher.is_rational or not weigher.weight:
             return min(weigher.cost(), self._least_total)
@@ -140,7 +140,7 @@ class _Relaxed(Incumbent):
         return cost + 2 * (self._error + self._blur) + 8 * EPSILON * (1 + abs(cost))
 
     @property
-    def best(self) -> Ints | None:
+    def best(self) -> Ints | None:  # type: ignore[override]
         values = self._job.incumbent.values(len(self._restriction.counts)).clip(0)
         return self._restriction.reduce(values)[self._shown] if self._weigher.weight else None
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...base.arrays import Array, Ints, ints
-from ...circuit.circuit import ArithmeticCircuit, as_semiring
+from ...circuit.circuit import ArithmeticCircuit, as_semiring, leaf_values
 from ...circuit.leaves import ONE
 from ...contract.operator import EliminationOperator
 from ...contract.semiring import Semiring, arithmetic, check_against_twin, twin_in_floats
@@ -54,7 +54,7 @@ class Spilled:
             check_against_twin(self._semiring, value, self._run(self._twin, circuit, parts, chooses=False))
 
     def _run(self, semiring: Semiring, circuit: ArithmeticCircuit, parts: Ints, chooses: bool) -> Any:
-        values, first = circuit.inputs(semiring), circuit.leaves.count
+        values, first = leaf_values(circuit.leaves, semiring, circuit.network, len(circuit.gates)), circuit.leaves.count
         if circuit.gates.leaves > first:
             values[first:][: len(self._values[values.dtype])] = self._values[values.dtype]
         evaluation = circuit.evaluated(semiring, values, None if chooses else [circuit.gates.root, *parts.tolist()])
