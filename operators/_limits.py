@@ -29,7 +29,7 @@ def with_limits_as_terms(model: Model) -> Model:
         parts = node.args if node.op == "and" and not node.partial else [node]
         limits = [part for part in parts if _is_limit(part, times)]
         stated.terms += [(LIMITS, negation(apply("and", *conjuncts(part)))) for part in limits]
-        stated.constraints += [replace(constraint, condition=part) for part in parts if not _is_limit(part, times)]
+        stated.constraints += [constraint._replace(condition=part) for part in parts if not _is_limit(part, times)]
 
     is_decision = np.isin(np.arange(len(model.labels)), stated.decisions())
     for families in (stated.allowed_tables, stated.clauses):

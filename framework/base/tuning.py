@@ -78,7 +78,7 @@ OBJECT_BUCKET, OBJECT_CELL = 3e-5, 1e-7  # for values that are Python objects
 INTERPRETED_CELL = 1e-6  # for machine numbers whose operations are written for scalars, until those are compiled
 TYPICAL_CELL = 1e-9  # of a joint table, where the operator is not known yet
 FRESH_BYTE = 7e-10  # to get a byte from the system, and to write and read it outside the cache
-START_SLICE = 1e-3  # to restrict the tables and start the kernel again
+START_SLICE = 5e-4  # to restrict the tables and start the kernel again
 SPARSE_BUCKET = 1e-3  # to sort and join the rows of its relations
 
 

@@ -16,8 +16,8 @@ from ..model.variables import Variables
 from ..network.affine import Affine, scaled
 from ..network.factors import Factors
 from ..network.flat import FlatModel
-from ..network.network import Global
-from .kind import Kind, Span, Tables, collection, one_or_many, suits_search
+from ..network.network import Global, suits_search
+from .kind import Kind, Span, Tables, collection, one_or_many
 
 _PAIR_CELLS = 2**20
 

@@ -14,8 +14,8 @@ from ..model.variables import Variables
 from ..network.affine import Affine, scaled
 from ..network.factors import Factors
 from ..network.flat import FlatModel
-from ..network.network import Global
-from .kind import Kind, Span, Tables, one_or_many, suits_search
+from ..network.network import Global, suits_search
+from .kind import Kind, Span, Tables, one_or_many
 
 _FEWEST_CARRIED_NODES, _MOST_SUCCESSORS = 12, 9
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from ..base.arrays import Array, Flags, ints, lengths
 from ..base.errors import ModelError
-from ..base.limits import SMALL_TABLE, WORD_VALUES
 from ..model.domains import Interval
 from ..model.expressions import TRUE, Node, apply, constant
 from ..model.natural.arrays import plain_array
@@ -88,11 +87,6 @@ class Kind(ABC):
     def cells(self, node: Node, sizes: Sequence[float]) -> float:
         """About how many cells its tables have, given each operand's number of values. By default, a table a pair."""
         return (math.fsum(sizes) ** 2 - math.fsum(size * size for size in sizes)) / 2
-
-
-def suits_search(sizes: Sequence[int]) -> bool:
-    """Whether a search could propagate a constraint on variables of these sizes, and one table would not do as well."""
-    return len(sizes) > 2 and max(sizes) <= WORD_VALUES and math.prod(sizes) > SMALL_TABLE
 
 
 def collection(items: Any, role: str) -> Any:

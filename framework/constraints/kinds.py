@@ -1,39 +1,45 @@
 """The table of global constraints, by their nodes' operation."""
 
-from ..model.expressions import CONNECTIVITY, EXPANDING, Node, apply
-from .all_different import AllDifferentKind
-from .carried import CarriedKind
-from .circuit import CircuitKind
-from .connectivity.kind import ConnectivityKind
-from .cumulative import CumulativeKind
-from .inverse import InverseKind
-from .kind import Kind, Span
-from .no_overlap import NoOverlapKind
+from functools import cache
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING
 
-KINDS: dict[str, Kind] = {
-    "distinct": AllDifferentKind(),
-    "circuit": CircuitKind(),
-    "cumulative": CumulativeKind(),
-    "inverse": InverseKind(),
-    "no_overlap": NoOverlapKind(),
-    "carried": CarriedKind(),
-    **dict.fromkeys(CONNECTIVITY, ConnectivityKind()),
+from ..model.expressions import CONNECTIVITY, EXPANDING, Node, apply
+
+if TYPE_CHECKING:
+    from .kind import Kind, Span
+
+KINDS = {
+    "distinct": "all_different:AllDifferentKind",
+    "circuit": "circuit:CircuitKind",
+    "cumulative": "cumulative:CumulativeKind",
+    "inverse": "inverse:InverseKind",
+    "no_overlap": "no_overlap:NoOverlapKind",
+    "carried": "carried:CarriedKind",
+    **dict.fromkeys(CONNECTIVITY, "connectivity.kind:ConnectivityKind"),
 }
 
 
-def decomposed(node: Node, span: Span) -> Node:
+@cache
+def kind_of(operation: str) -> "Kind":
+    """Each is imported on use, since most files have none."""
+    kind: Kind = resolve_name(f"{__package__}.{KINDS[operation]}")()
+    return kind
+
+
+def decomposed(node: Node, span: "Span") -> Node:
     """A global constraint in plain operations. Like the constraint, it is undefined wherever an operand is."""
     defined = [apply("eq", arg, arg) for arg in node.args if arg.partial]
-    return apply("and", *defined, KINDS[node.op].decomposed(node, span))
+    return apply("and", *defined, kind_of(node.op).decomposed(node, span))
 
 
-def expanded(node: Node, span: Span, known: dict[Node, Node], *, required: bool = False) -> Node:
+def expanded(node: Node, span: "Span", known: dict[Node, Node], *, required: bool = False) -> Node:
     """An expression that can be tabulated: what is left in it of the global constraints has tables of its own."""
     if not node.expands:
         return node
     if required and node.op == "and":
         return apply("and", *(expanded(arg, span, known, required=True) for arg in node.args))
-    if required and node.op in KINDS and KINDS[node.op].has_tables:
+    if required and node.op in KINDS and kind_of(node.op).has_tables:
         return node.with_args(expanded(arg, span, known) for arg in node.args)
     if node not in known:
         args = [expanded(arg, span, known) for arg in node.args]

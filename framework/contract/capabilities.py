@@ -1,8 +1,7 @@
 """What an operator can do. The engines go by this one record, and `plan` shows it."""
 
 import weakref
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..simplify.simplification import Idempotence
 from .operator import EliminationOperator
@@ -10,8 +9,7 @@ from .overriding import overrides
 from .semiring import Semiring, arithmetic, forget_arithmetic, has_own_tables
 
 
-@dataclass(frozen=True)
-class Capabilities:
+class Capabilities(NamedTuple):
     simplifies: bool
     """Constraints may be propagated and rewritten before the operator sees them."""
     compiles: bool

@@ -3,16 +3,15 @@
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..base.arrays import Array, Ints
 from ..base.exact import DECIMAL_SCALE, are_short_decimals, compact, exact, is_number, numeric_array
-from ..constraints.kinds import KINDS
+from ..constraints.kinds import KINDS, kind_of
 from ..model.algebra import summands
 from ..model.describing import clause_names, constraint_name, table_names
 from ..model.expressions import Node
@@ -24,8 +23,7 @@ from ..network import bulk
 from .tables.tabulation import call_function
 
 
-@dataclass(frozen=True)
-class Verdict:
+class Verdict(NamedTuple):
     violated: list[str]
     """The names of the hard constraints that do not hold."""
     broken: list[str]
@@ -153,6 +151,6 @@ def _strict(node: Node, values: list[Any]) -> Any:
         case "automaton":
             return node.data(*values)
     if node.op in KINDS:
-        return KINDS[node.op].holds(node, values)
+        return kind_of(node.op).holds(node, values)
     scalar = OPERATIONS[node.op].scalar
     return reduce(scalar, values) if len(values) > 1 else scalar(*values)

@@ -65,7 +65,7 @@ class Lowered:
         limit = internals(model).objective_limit
         if limit is not None and sum(found.objectives[:1]) >= limit:
             faults.append("the upper bound on the total cost")
-        return replace(found, violated=found.violated + faults)
+        return found._replace(violated=found.violated + faults)
 
     def _values_at(self, assignment: Ints) -> list[Any]:
         positions = self.positions(assignment).tolist()

@@ -57,7 +57,7 @@ class NormalForm:
     def with_values(self, term: Callable[[Node], Node], other: Callable[[Node], Node]) -> "NormalForm":
         """With each term rewritten, and each soft constraint and weight. The new ones must be equal where defined."""
         stated = self.stated
-        soft = [replace(own, condition=other(apply("and", *conjuncts(own.condition)))) for own in stated.soft]
+        soft = [own._replace(condition=other(apply("and", *conjuncts(own.condition)))) for own in stated.soft]
         terms, weights = [(at, term(node)) for at, node in stated.terms], [*map(other, stated.weights)]
         return replace(self, stated=replace(stated, soft=soft, terms=terms, weights=weights))
 
@@ -73,7 +73,7 @@ class NormalForm:
             return self
         span = span_within(internals(self.model).variables.domains)
         constraints = [
-            replace(hard, condition=expanded(hard.condition, span, known, required=True))
+            hard._replace(condition=expanded(hard.condition, span, known, required=True))
             if isinstance(hard.condition, Node)
             else hard
             for hard in stated.constraints
@@ -81,7 +81,7 @@ class NormalForm:
         plain = replace(
             stated,
             constraints=constraints,
-            soft=[replace(soft, condition=expanded(soft.condition, span, known)) for soft in stated.soft],
+            soft=[soft._replace(condition=expanded(soft.condition, span, known)) for soft in stated.soft],
             terms=[(objective, expanded(term, span, known)) for objective, term in stated.terms],
             weights=[expanded(weight, span, known) for weight in stated.weights],
         )

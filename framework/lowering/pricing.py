@@ -9,7 +9,7 @@ from ..base import tuning
 from ..base.exact import is_number
 from ..base.limits import DOMAIN_VALUES, TABLE_CELLS
 from ..base.watch import checkpoint
-from ..constraints.kinds import KINDS
+from ..constraints.kinds import KINDS, kind_of
 from ..model.automata import RowAutomaton
 from ..model.expressions import COMPARISONS, Node
 from ..model.intervals import bounds
@@ -108,7 +108,7 @@ class TablePrice:
             self.cliques.append(node.scope)
             return self._table(min(whole, _CELLS_A_ROW * rows))
         checkpoint()
-        if node.op in KINDS and KINDS[node.op].may_be_carried([self._sizes[index] for index in node.scope]):
+        if node.op in KINDS and kind_of(node.op).may_be_carried([self._sizes[index] for index in node.scope]):
             return sum(map(self._required, node.args))
         if node.op in KINDS:
             self.cliques.append(node.scope)
@@ -122,7 +122,7 @@ class TablePrice:
             return 0.0
         self._seen.add(node)
         if node.op in KINDS:
-            self.has_globals, kind, count = True, KINDS[node.op], sum(bool(arg.scope) for arg in node.args)
+            self.has_globals, kind, count = True, kind_of(node.op), sum(bool(arg.scope) for arg in node.args)
             sizes = [self._product(arg.scope) if len(arg.scope) <= 2 else self._values(arg) for arg in node.args]
             self._table(math.prod(sorted(sizes)[-2:]))
             return kind.cells(node, sizes) + count**2 / 2 * (_PLAIN_PAIR if node.op == "distinct" else _OTHER_PAIR)

@@ -3,9 +3,8 @@
 import math
 import operator
 from collections.abc import Callable
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,8 +18,7 @@ from .irrationals import is_irrational, settled, sign
 _RADICAND_BITS = 4000
 
 
-@dataclass(frozen=True)
-class Operation:
+class Operation(NamedTuple):
     scalar: Callable[..., Any]
     """On exact values. It raises ZeroDivisionError where the result is undefined."""
     vector: Callable[..., Array] | None = None

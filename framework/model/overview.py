@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -52,7 +51,7 @@ def overview(model: Internals) -> Iterator[tuple[str, str]]:
 
 
 def _stated(constraint: Constraint | SoftConstraint, variables: Variables) -> str:
-    text = constraint_name(replace(constraint, name=None), variables)
+    text = constraint_name(constraint._replace(name=None), variables)
     return f"{constraint.name}: {text}" if constraint.name else text
 
 

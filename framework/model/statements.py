@@ -2,7 +2,7 @@
 
 import copy
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from ..base.arrays import Array
 from ..base.exact import Number
@@ -11,8 +11,7 @@ from .expressions import Node
 from .linear import Linear
 
 
-@dataclass(frozen=True, slots=True)
-class Constraint:
+class Constraint(NamedTuple):
     condition: Node | Linear
     name: str | None = None
 
@@ -20,15 +19,13 @@ class Constraint:
         return self.condition.node() if isinstance(self.condition, Linear) else self.condition
 
 
-@dataclass(frozen=True, slots=True)
-class SoftConstraint:
+class SoftConstraint(NamedTuple):
     condition: Node
     penalty: Number
     name: str | None = None
 
 
-@dataclass(frozen=True)
-class SoftClauses:
+class SoftClauses(NamedTuple):
     clauses: Factors
     penalties: Array
 

@@ -18,7 +18,6 @@ from .natural.arrays import plain_array
 from .natural.expression import Application, Expression, Variable, is_array, is_expression, is_sympy
 from .natural.nodes import Translator
 from .natural.truth import settled
-from .parsing import parse
 from .spelling import warn_of_unknown_values
 from .variables import Variables
 
@@ -56,6 +55,8 @@ def translate(item: Any, variables: Variables, *, condition: bool = False, param
         return item
     if isinstance(item, str):
         index = variables.find(item)
+        from .parsing import parse
+
         return parse(item, variables, condition=condition) if index is None else variable(index)
     if isinstance(item, bool | np.bool_):
         raise settled(item)

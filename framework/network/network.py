@@ -1,6 +1,7 @@
 """The flat, integer-coded form of a problem: what planning, simplification and the kernel work on."""
 
 import hashlib
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -9,6 +10,7 @@ import numpy as np
 
 from ..base.arrays import Flags, Ints, distinct, lengths, ragged, starts
 from ..base.errors import OperatorError
+from ..base.limits import SMALL_TABLE, WORD_VALUES
 from ..base.numerals import format_value
 from .factors import Factors
 from .levels import Levels, name_of_plus
@@ -42,6 +44,11 @@ def longest_few(lengths: list[int], most: int = 3) -> list[int]:
 def spans_under(row: Sum, limit: float) -> bool:
     least, greatest = extremes(row)
     return greatest - least < limit
+
+
+def suits_search(sizes: Sequence[int]) -> bool:
+    """Whether a search could propagate a constraint on variables of these sizes, and one table would not do as well."""
+    return len(sizes) > 2 and max(sizes) <= WORD_VALUES and math.prod(sizes) > SMALL_TABLE
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,7 @@
 """A network with its plan: run any operator on it, within the memory budget."""
 
 import functools
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,8 +19,6 @@ from ..kernel.partition import Partition
 from ..kernel.passes import backward, forward
 from ..kernel.resources import Resources
 from ..kernel.retention import Retention
-from ..kernel.sparse_trace import KeptRows, SparseTrace
-from ..kernel.trace import Trace
 from ..kernel.workspace import ObjectWorkspace, Workspace
 from ..network.factors import Factors
 from ..network.levels import OUTERMOST
@@ -32,6 +30,9 @@ from ..structure.graph import Graph
 from ..tables.dense import Potential
 from . import slicing
 from .footprint import Footprint
+
+if TYPE_CHECKING:
+    from ..kernel.trace import Trace
 
 _MOST_ROWS = 1 << 26
 
@@ -80,8 +81,11 @@ class Elimination(Evaluator):
             self._complete(operator, tables, assignment)
         return value
 
-    def trace(self, operator: EliminationOperator[Any], network: Network | None = None) -> Trace:
+    def trace(self, operator: EliminationOperator[Any], network: Network | None = None) -> "Trace":
         """A forward pass that keeps every message. It is never sliced: it fits, or raises TooLargeError."""
+        from ..kernel.sparse_trace import KeptRows, SparseTrace
+        from ..kernel.trace import Trace
+
         network = self.network if network is None else network
         retention = Retention(self.footprint.partition, np.ones(len(self.footprint.partition), bool))
         if self.sparse and isinstance(operator, Semiring) and capabilities(operator).sparse:

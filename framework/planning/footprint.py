@@ -11,7 +11,6 @@ from ..kernel.partition import Partition
 from ..kernel.passes import forward
 from ..kernel.resources import Resources
 from ..kernel.retention import Retention
-from ..kernel.sparse_trace import MOST_CELLS, KeptRows
 from ..kernel.workspace import ObjectWorkspace
 from ..network.network import Network
 from ..structure.buckets import BucketTree
@@ -46,6 +45,8 @@ class Footprint:
 
     def traces_on_rows(self, price: Price, most_rows: float) -> bool:
         """Whether a sparse trace fits the budget and has at most this many rows. Only joining can tell."""
+        from ..kernel.sparse_trace import MOST_CELLS, KeptRows
+
         if not self._tree.joint_cells.max(initial=1) < MOST_CELLS:
             return False
         memory, row_bytes = self._resources.memory / 2, 2 * price.cell_bytes + 8 * self._tree.width + 24

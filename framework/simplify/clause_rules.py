@@ -97,6 +97,10 @@ def without_subsumed(network: Network) -> Network:
 def _clear_subsumed(kept: Flags, start: Ints, literals: Ints, slots: int) -> None:
     uses_start, uses = occurrences(slots, start, literals)
     marked, work = np.full(slots, -1), 0
+    signatures = np.zeros(len(kept), np.int64)  # a bit for each literal, which rules out most pairs at once
+    for clause in range(len(kept)):
+        for at in range(start[clause], start[clause + 1]):
+            signatures[clause] |= 1 << literals[at] % 63
     for clause in range(len(kept)):
         first, last = 0, len(uses) + 1  # the uses of its rarest literal
         for at in range(start[clause], start[clause + 1]):
@@ -106,8 +110,10 @@ def _clear_subsumed(kept: Flags, start: Ints, literals: Ints, slots: int) -> Non
         if kept[clause] and last <= len(uses) and work < _MOST_WORK:
             for use in range(first, last):
                 other, missing = uses[use], start[clause + 1] - start[clause]
+                work += start[other + 1] - start[other]
+                if signatures[clause] & ~signatures[other]:
+                    continue
                 for at in range(start[other], start[other + 1]):
                     missing -= marked[literals[at]] == clause
-                work += start[other + 1] - start[other]
                 if missing == 0 and other != clause:
                     kept[other] = False

@@ -19,7 +19,6 @@ from ..contract.overriding import may_read_constraints
 from ..contract.pricing import Price, price_of
 from ..contract.semiring import Semiring, arithmetic, value_of
 from ..kernel.resources import Resources
-from ..methods.carrying.method import AllStates
 from ..methods.entrants import with_credits
 from ..methods.job import Job, Method, Outcome
 from ..methods.options import Options
@@ -200,8 +199,11 @@ class Problem:
     def _with_carried_globals(self) -> Job | None:
         """The job of its own operator, if that carries some global constraints as states."""
         job = self._job(self.operator, self.network)
-        whole = with_globals(job) if job.network.globals else None
-        return whole if whole and AllStates.unfit(whole) is None else None
+        if not job.network.globals or (whole := with_globals(job)) is None:
+            return None
+        from ..methods.carrying.method import AllStates
+
+        return whole if AllStates.unfit(whole) is None else None
 
     def _answer(
         self, operator: EliminationOperator[Any], network: Network, job: Job | None, outcome: Outcome

@@ -9,7 +9,6 @@ import pytest
 from custom_operators import CountModulo
 
 import eliminant as el
-from eliminant.constraints import kind
 from eliminant.constraints.circuit import circuit
 from eliminant.lowering.lowering import Liberties, tabulated
 from eliminant.lowering.normal import normal_form
@@ -24,7 +23,7 @@ COUNT = 5
 
 @pytest.fixture(autouse=True)
 def small_ones_stay_whole(monkeypatch):
-    monkeypatch.setattr(kind, "SMALL_TABLE", 1)
+    monkeypatch.setattr("eliminant.network.network.SMALL_TABLE", 1)
     monkeypatch.setattr(Tabulator, "in_pieces", lambda space, node, take_apart: take_apart(node))
 
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from .literals import whole
 from .source import Source, quoted
@@ -13,8 +14,7 @@ Lines = dict[int, str]
 """Texts by the numbers of their lines."""
 
 
-@dataclass
-class Header:
+class Header(NamedTuple):
     kind: str
     counts: list[int]
     line: int

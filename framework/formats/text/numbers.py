@@ -162,23 +162,24 @@ def _integers_in(numbers: Numbers, chunk: str, first: int) -> Array:
 
 def _reals_in(numbers: Numbers, chunk: str, first: int) -> Array:
     words = chunk.split()
-    values = np.zeros(len(words))
+    values, is_read = np.zeros(len(words)), False
     if _is_made_of(chunk, b".eE"):
         with suppress(ValueError):
-            values = np.fromiter(map(float, words), np.float64, len(words))
+            values, is_read = np.fromiter(map(float, words), np.float64, len(words)), True
+    doubtful = np.flatnonzero((abs(values) < 1 / _FLOAT_RANGE) | (abs(values) > _FLOAT_RANGE)).tolist()
     plain: dict[str, float] = {}
-    doubtful = np.flatnonzero((abs(values) < 1 / _FLOAT_RANGE) | (abs(values) > _FLOAT_RANGE))
-    settled = []
-    with numbers.source.blaming(lambda: numbers.line(first + at)):
-        for at in doubtful.tolist():
-            if (word := words[at]) not in plain:
-                value = rational(word)
-                if "/" in word or (value and not 1 / _FLOAT_RANGE <= max(value, -value) <= _FLOAT_RANGE):
-                    numbers.outliers[first + at] = value
-                else:
-                    plain[word] = float(value)
-            settled.append(plain.get(word, 0.5))
-    values[doubtful] = settled
+    exact: dict[str, Number] = {}
+    with numbers.source.blaming(lambda: numbers.line(first + words.index(word))):
+        for word in dict.fromkeys(map(words.__getitem__, doubtful)):  # most are the same zero
+            value = rational(word)
+            if "/" in word or (value and not 1 / _FLOAT_RANGE <= max(value, -value) <= _FLOAT_RANGE):
+                exact[word] = value
+            else:
+                plain[word] = float(value)
+    if is_read and not exact:
+        return values + 0.0  # which turns -0 into 0
+    values[doubtful] = [plain.get(words[at], 0.5) for at in doubtful]
+    numbers.outliers |= {first + at: exact[words[at]] for at in doubtful if words[at] in exact}
     return values
 
 

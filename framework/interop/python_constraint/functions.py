@@ -7,7 +7,6 @@ on the tuples that the constraints on its variables leave, and its error counts 
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -45,7 +44,7 @@ def with_functions_tabulated(constraints: list[Constraint], model: Model) -> lis
             continue
         scope, outcomes = sorted(node.scope), _outcomes(node, rows, variables.domains)
         holds = _relation(scope, rows[outcomes == _HOLDS], variables.domains)
-        result[at] = replace(constraints[at], condition=holds, name=constraint_name(constraints[at], variables))
+        result[at] = constraints[at]._replace(condition=holds, name=constraint_name(constraints[at], variables))
         conditions[at] = holds
         if (outcomes == _RAISES).any():
             errors[node] = _relation(scope, rows[outcomes == _RAISES], variables.domains)

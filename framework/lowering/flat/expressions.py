@@ -14,7 +14,7 @@ from ...base.exact import exact_array, is_number
 from ...constraints.connectivity.kind import as_literal
 from ...constraints.element import flat_element
 from ...constraints.extremum import flat_maximum
-from ...constraints.kinds import KINDS, decomposed, expanded
+from ...constraints.kinds import KINDS, decomposed, expanded, kind_of
 from ...constraints.table import post_rows, row_by_row
 from ...model.automata import RowAutomaton
 from ...model.domains import Domain
@@ -93,7 +93,7 @@ class Flattener(Encoding):
 
     def _posted_whole(self, node: Node) -> bool:
         with suppress(NotRational):
-            return KINDS[node.op].post(node, [*map(self.value, node.args)], self.flat)
+            return kind_of(node.op).post(node, [*map(self.value, node.args)], self.flat)
         return False
 
     def _sufficient(self, condition: Node) -> int:

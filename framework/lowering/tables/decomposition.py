@@ -8,9 +8,6 @@ import numpy as np
 
 from ...base.exact import Number, compact, exact, exact_array, is_number
 from ...base.limits import TABLE_CELLS
-from ...constraints.all_different import pair_by_pair
-from ...constraints.connectivity.kind import as_gates
-from ...constraints.kind import suits_search
 from ...model.algebra import Summands, by_scope, difference, first_variable, grouped, summands
 from ...model.domains import Domain, distinct_values, value_set
 from ...model.expressions import (
@@ -27,7 +24,7 @@ from ...model.expressions import (
     variable,
 )
 from ...network.factors import Factors
-from ...network.network import Global
+from ...network.network import Global, suits_search
 from .chains import add_links, minimised, unrolled
 from .sums import Total, all_sums, reachable_sums
 from .tabulator import Tabulator
@@ -120,8 +117,12 @@ class Decomposer:
             case "and":
                 return negation(self._disjunction([negation(arg) for arg in node.args]))
             case "distinct":
+                from ...constraints.all_different import pair_by_pair
+
                 return self.narrowed(pair_by_pair(node))
             case op if op in CONNECTIVITY:
+                from ...constraints.connectivity.kind import as_gates
+
                 return self.narrowed(as_gates(node, self.single))
             case "element":
                 return self._element(node.args[0], node.args[1:])

@@ -19,7 +19,6 @@ from ...base.arrays import Array, ints
 from ...base.errors import LimitError
 from ...base.exact import Number, exact
 from ...base.limits import DOMAIN_VALUES
-from ...constraints.all_different import pair_by_pair
 from ...model.algebra import ONE, Summands, difference, summands
 from ...model.describing import describe
 from ...model.domains import Domain
@@ -379,6 +378,8 @@ def _added(*multiples: tuple[Number, Summands]) -> Summands:
 def _as_comparisons(test: Node) -> Node:
     operand = test.args[0]
     if test.op == "distinct":
+        from ...constraints.all_different import pair_by_pair
+
         return pair_by_pair(test)
     if test.op != "in":
         return apply("ne" if test.op == "truth" else "eq", operand, 0)

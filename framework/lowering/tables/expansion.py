@@ -2,7 +2,7 @@
 
 from ...base import tuning
 from ...base.watch import checkpoint
-from ...constraints.kinds import KINDS
+from ...constraints.kinds import kind_of
 from ...model.domains import Domain
 from ...model.expressions import CONNECTIVITY, Node, apply, constant, table_over
 from ...model.variables import Variables
@@ -49,4 +49,4 @@ def _condition(constraint: Global, domains: list[Domain]) -> Node:
     if constraint.kind == "element":
         index, result, *options = operands
         return apply("eq", apply("element", index, *options), result)
-    return KINDS[constraint.kind].decoded(constraint, operands)
+    return kind_of(constraint.kind).decoded(constraint, operands)

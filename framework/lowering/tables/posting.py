@@ -10,7 +10,7 @@ from ...base.arrays import Array, Flags
 from ...base.exact import exact_array
 from ...base.limits import SMALL_TABLE, TABLE_CELLS
 from ...base.watch import afford
-from ...constraints.kinds import KINDS
+from ...constraints.kinds import KINDS, kind_of
 from ...model.algebra import difference
 from ...model.automata import RowAutomaton
 from ...model.domains import Domain, distinct_values
@@ -69,7 +69,8 @@ class Poster(Decomposer):
         elif condition.op == "and":
             for part in condition.args:
                 self.require(part)
-        elif (kind := KINDS.get(condition.op)) is not None:
+        elif condition.op in KINDS:
+            kind = kind_of(condition.op)
             space, sizes = self._space, self._space.free_sizes(condition.args)
             is_carried = space.keeps_carried and kind.may_be_carried(sizes)
             if is_carried or (space.keeps_globals and kind.stays_whole(sizes)):

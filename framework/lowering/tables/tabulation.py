@@ -17,7 +17,7 @@ from ...base.errors import EliminantError, ModelError
 from ...base.exact import MACHINE, compact, exact_array, magnitude, unprintable_numbers
 from ...base.watch import paced
 from ...base.work import spend
-from ...constraints.kinds import KINDS
+from ...constraints.kinds import KINDS, kind_of
 from ...model.automata import RowAutomaton
 from ...model.domains import Domain, distinct_values
 from ...model.expressions import COMPARISONS, Node
@@ -123,7 +123,7 @@ class _Block:
             case "element":
                 return self._element(args[0], args[1:])
             case op if op in KINDS:
-                return self.flags(KINDS[op].decomposed(node, span_within(self._domains)))
+                return self.flags(kind_of(op).decomposed(node, span_within(self._domains)))
             case "table":
                 return node.data.cells[self._offsets(args, node.data.domains)]  # type: ignore[no-any-return]
             case "automaton":

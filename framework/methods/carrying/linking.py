@@ -2,7 +2,7 @@
 
 from ...base import tuning
 from ...base.exact import MACHINE
-from ...constraints.kinds import KINDS
+from ...constraints.kinds import KINDS, kind_of
 from ...lowering.tables.splitting import is_wide
 from ...network.network import Global, Network, Sum, longest_few, spans_under
 
@@ -19,7 +19,7 @@ def carried_globals(network: Network) -> tuple[Global, ...]:
     return tuple(
         each
         for each in network.globals
-        if each.kind in KINDS and KINDS[each.kind].can_be_carried(each) and _is_shown(each, network)
+        if each.kind in KINDS and kind_of(each.kind).can_be_carried(each) and _is_shown(each, network)
     )
 
 
