@@ -9,7 +9,7 @@ import numpy as np
 
 from eliminant import Semiring
 from eliminant.base import reals
-from eliminant.base.arrays import Array
+from eliminant.base.arrays import Array, Ints
 from eliminant.kit import Costs, Evaluator, Factors, LeastCost, Network, Price, price_of
 
 _MOST_DECIMALS = 9
@@ -67,12 +67,43 @@ class CostMinimiser(Semiring):
         return value(math.inf if least == semiring.zero else least)
 
     def _restated(self, network: Network) -> tuple[Callable[[float], Any], LeastCost, Network] | None:
-        costs = self.costs(network)
-        return None if costs is None else (costs.value, least_cost(costs), as_costs(network, costs))
+        if (costs := self.costs(network)) is None:
+            return None
+        semiring = least_cost(costs)
+        if (even := _with_symmetric_tables(costs, network.sizes)) and _bytes(least_cost(even)) <= _bytes(semiring):
+            costs, semiring = even, least_cost(even)
+        return costs.value, semiring, as_costs(network, costs)
 
     def price(self, network: Network) -> Price:
         costs = self.costs(network)
         return price_of(object if costs is None else least_cost(costs).dtype)
+
+
+def _bytes(semiring: LeastCost) -> int:
+    return price_of(semiring.dtype).cell_bytes
+
+
+def _with_symmetric_tables(costs: Costs, sizes: Ints) -> Costs | None:
+    """If flipping all variables changes some tables but never their total, the same total in tables that it leaves.
+
+    A cut that is stated in products is such a total. The kernel then computes only half of each large message.
+    """
+    tables = costs.tables
+    if not costs.integral or tables.arities.max(initial=0) > 2 or (sizes[tables.variables] != 2).any():
+        return None
+    if not np.abs(tables.data).sum() < 2**50 or not (change := tables.data - tables.flipped()).any():
+        return None
+    # The change is a sum of one term for each variable, whose sign goes with its value. A table's first two cells tell
+    # twice these terms.
+    first, is_pair = tables.data_start[:-1].repeat(tables.arities), tables.arities.repeat(tables.arities) == 2
+    is_last = np.isin(np.arange(len(first)), tables.scope_start[1:] - 1)
+    terms = change[first] + np.where(is_pair & ~is_last, 1, -1) * change[first + 1]
+    if np.bincount(tables.variables, terms).any():
+        return None
+    doubled = (tables.data + tables.flipped()).astype(np.int64)
+    even, total = _from_zero(tables.with_data(doubled), 1, doubled, 2)
+    floats = even.with_data(even.data.astype(np.float64))
+    return Costs(floats, True, lambda cost: costs.value(cost if cost == np.inf else total(cost)))
 
 
 def objective_costs(terms: Factors, sign: int, infeasible: Any) -> Costs | None:

@@ -15,11 +15,11 @@ from ..tables.dense import Potential
 from ..tables.steps import PlacedTables, Steps
 from .resources import Resources
 from .retention import GROUP_CELLS, Retention
-from .sweeps import Sweep, find_sweeps, run_sweep
+from .sweeps import Sweep, find_sweeps, mirror, run_sweep
 from .workspace import Workspace
 
 _FEW_CHOICES = 1 << 10
-_SCANNED_AT_ONCE = 1 << 16
+_SCANNED_AT_ONCE, _CELLS_TO_COMPARE = 1 << 16, 1 << 18
 
 
 class Arena(Workspace):
@@ -30,12 +30,14 @@ class Arena(Workspace):
         self._messages = aligned_empty(int(size), self._arithmetic.algebra.dtype)
 
     def load(self, factors: Factors) -> None:
-        self._factors, partition = factors, self.partition
+        self._factors, partition, algebra = factors, self.partition, self._arithmetic.algebra
+        is_worth_looking = bool(self._sweeps) and len(factors.data) <= _CELLS_TO_COMPARE
+        self._is_symmetric = is_worth_looking and bool(algebra.equal(factors.data, factors.flipped()).all())
         addresses = [
             pool.ctypes.data + offsets * pool.itemsize
             for pool, offsets in ((factors.data, factors.data_start[:-1]), (self._messages, self._offsets))
         ]
-        zeros, plain_cells = _zeros_and_ones(self._arithmetic.algebra, factors.data)
+        zeros, plain_cells = _zeros_and_ones(algebra, factors.data)
         masks = int(factors.data_start[1:].searchsorted(plain_cells, "right")) if zeros else 0
         self._tables = PlacedTables(
             partition.tree.sizes, partition.scope_start, partition.scopes, np.concatenate(addresses), zeros, masks
@@ -57,9 +59,17 @@ class Arena(Workspace):
     def eliminate(self, steps: range) -> None:
         kernel = self.resources.kernel_for(self._arithmetic.algebra_for(self.partition.plus(steps.start)))
         if sweep := self._sweeps.get(steps.start):
-            run_sweep(sweep, self.partition, self._tables, kernel, self.resources.threads)
+            self._sweep(sweep, kernel)
         else:
             kernel.run(self._tables, self.partition.steps, steps.start, steps.stop, self.resources.threads)
+
+    def _sweep(self, sweep: Sweep, kernel: CompiledKernel) -> None:
+        """If no factor changes when all its variables flip, no message does: its second half mirrors its first."""
+        output, threads = self.factor(self.partition.factors + sweep.steps[-1]), self.resources.threads
+        by_halves = output.scope[0] == sweep.carried[0] and len(output.values) % 2 == 0 and self._is_symmetric
+        run_sweep(sweep, self.partition, self._tables, kernel, threads, by_halves)
+        if by_halves:
+            mirror(output.values.reshape(-1), threads)
 
     def recover(self, groups: Steps, chosen: range, assignment: Ints) -> None:
         kernel, first = self.resources.kernel_for(self._arithmetic.algebra), chosen.start

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import among, distinct, ints, owners, starts
+from ..base.arrays import Array, among, distinct, ints, owners, starts
 from ..tables.compiled import PROGRAM_WORDS, CompiledKernel, share_out
 from ..tables.steps import PlacedTables
 from .partition import Partition
@@ -71,8 +71,13 @@ def _sweep(retention: Retention, chain: range, cell_bytes: int) -> Sweep | None:
     return Sweep(chain, carried) if quick and most / 8 <= piece <= most else None
 
 
-def run_sweep(sweep: Sweep, partition: Partition, placed: PlacedTables, kernel: CompiledKernel, threads: int) -> None:
-    """Threads take pieces. The messages between the steps lack the carried axes, and take turns in two buffers."""
+def run_sweep(
+    sweep: Sweep, partition: Partition, placed: PlacedTables, kernel: CompiledKernel, threads: int, half: bool
+) -> None:
+    """Threads take the pieces, or only the first `half` of them.
+
+    The messages between the steps lack the carried axes, and take turns in two buffers.
+    """
     steps, carried = partition.steps.part(sweep.steps), ints(sweep.carried)
     numbers = distinct(np.append(steps.inputs, steps.outputs))
     steps = steps._replace(inputs=numbers.searchsorted(steps.inputs), outputs=numbers.searchsorted(steps.outputs))
@@ -89,5 +94,15 @@ def run_sweep(sweep: Sweep, partition: Partition, placed: PlacedTables, kernel: 
         own = tables._replace(scope_start=scope_start, scopes=scopes, addresses=addresses)
         return kernel.in_pieces(own, steps, carried)
 
-    joint_cells = partition.joint_cells[sweep.steps].sum()
-    share_out(worker, pieces, joint_cells, min(threads, math.ceil(pieces / _PIECES_A_THREAD)))
+    joint_cells, wanted = partition.joint_cells[sweep.steps].sum() / (1 + half), pieces // (1 + half)
+    share_out(worker, wanted, joint_cells, min(threads, math.ceil(wanted / _PIECES_A_THREAD)))
+
+
+def mirror(cells: Array, threads: int) -> None:
+    """Make the second half the reverse of the first."""
+    backwards = cells[::-1]
+
+    def copy(run: range) -> None:
+        backwards[run.start : run.stop] = cells[run.start : run.stop]
+
+    share_out(lambda: copy, len(cells) // 2, len(cells), threads)

@@ -61,6 +61,51 @@ def test_sweeps_equal_single_steps(swept, task, sliced):
     assert len(swept) > 6 and len({len(sweep.steps) for sweep in swept}) > 1
 
 
+def even_grid(seed, form):
+    """Nothing changes when all variables flip, except in the forms with a field or a rule on one side."""
+    rng, model = random.Random(seed), el.Model()
+    size = 3 if form == "tables" and seed == 3 else 2
+    x = model.array("x", (10, 12) if size == 2 else (6, 8), range(size))
+    for a, b in [*zip(x[1:].flat, x[:-1].flat, strict=True), *zip(x[:, 1:].flat, x[:, :-1].flat, strict=True)]:
+        weight = rng.randint(-9, 9)
+        model.minimize(weight * abs(a - b) if form == "tables" else weight * (a + b - 2 * a * b))
+        model.weigh(1 + abs(weight) * (a == b))
+    if form == "field":
+        model.minimize(3 * x[3, 4] - 5 * x[0, 0])
+        model.weigh(1 + x[3, 4])
+    model.add(x[2, 2] <= x[2, 3] if form == "rule" else x[2, 2] != x[2, 3])
+    return model
+
+
+@pytest.mark.parametrize("task", ["optimize", "weighted-count"])
+@pytest.mark.parametrize("form", ["tables", "products", "field", "rule"])
+def test_only_symmetric_messages_are_mirrored(swept, monkeypatch, form, task):
+    mirrored = []
+    monkeypatch.setattr(arena, "mirror", lambda *given: mirrored.append(sweeps.mirror(*given)))
+    for seed in range(4):
+        model, options = even_grid(seed, form), {"order": "cuthill-mckee", "method": "elimination", "simplify": False}
+        result = el.solve(model, task, executor="compiled", threads=1 + seed % 2, **options)
+        assert result.value == el.solve(model, task, executor="numpy", **options).value
+    assert swept and bool(mirrored) == (form in ("tables", "products"))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_cut_in_products_keeps_its_optimum(seed):
+    """Its tables are restated where their linear parts cancel, and only there."""
+    rng, model = random.Random(seed), el.Model()
+    x, stray = model.array("x", 6, range(2)), [rng.randint(-2, 2) * (seed % 3 == 0) for _ in range(6)]
+    edges = [(a, b, rng.randint(-7, 7)) for a, b in itertools.combinations(range(6), 2) if rng.random() < 0.6]
+
+    def total(x):
+        cut = sum(weight * (x[a] + x[b] - 2 * x[a] * x[b]) for a, b, weight in edges)
+        return cut + sum(weight * own for weight, own in zip(stray, x, strict=True)) + 11
+
+    (model.maximize if seed % 2 else model.minimize)(total(x))
+    totals = [*map(total, itertools.product(range(2), repeat=6))]
+    result = el.solve(model, "optimize", method="elimination", simplify=False)
+    assert result.value == (max if seed % 2 else min)(totals) == total([*result.assignment.values()])
+
+
 def test_an_underflow_among_positive_weights_is_noticed():
     model = el.Model()
     model.declare(range(3), range(2))
