@@ -1,6 +1,6 @@
 """Public names that import their module on first use, so that starting up costs only what is used."""
 
-import ast
+import re
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -8,11 +8,13 @@ from typing import Any
 
 
 def lazy_exports(name: str) -> tuple[Callable[[str], Any], Callable[[], list[str]], list[str]]:
-    """A module's `__getattr__`, `__dir__` and `__all__`, for the names that it imports under `if TYPE_CHECKING`."""
+    """A module's `__getattr__`, `__dir__` and `__all__`, for the names that it imports under `if TYPE_CHECKING`.
+
+    Each stands on a line of its own, as `from .home import name as name`.
+    """
     module = sys.modules[name]
-    statements = ast.parse(Path(str(module.__file__)).read_bytes()).body
-    imports = next(statement.body for statement in statements if isinstance(statement, ast.If))
-    home_of = {each.name: line.module for line in imports if isinstance(line, ast.ImportFrom) for each in line.names}
+    source = Path(str(module.__file__)).read_text("utf-8")
+    home_of = {member: home for home, member in re.findall(r"from \.([\w.]*) import (\w+) as \2\n", source)}
 
     def load(member: str) -> Any:
         if member not in home_of:

@@ -10,7 +10,7 @@ from .elimination import BetterOrder, FirstOrder, Refitting, Tables, plan
 from .hints import Hinted
 from .job import Job, Method, Outcome
 from .portfolio import Estimate, Portfolio
-from .registry import CARRYING, ENGINES, ONE_SOLUTION, TAKING_GLOBALS, TAKING_LEVELS, WITHOUT_LAYOUT
+from .registry import CARRYING, ENGINES, NEEDING_COSTS, ONE_SOLUTION, TAKING_GLOBALS, TAKING_LEVELS, WITHOUT_LAYOUT
 
 
 def enter(portfolio: Portfolio[Any], job: Job) -> None:
@@ -54,7 +54,8 @@ def _carrying(job: Job) -> list[Method]:
 
 def _kinds(method: str, job: Job) -> list[type[Method]]:
     """An engine that can take the global constraints whole is not offered their decomposition as well."""
-    named = [(name, path) for name, path in ENGINES if method == name or (method == "auto" and name != CARRYING)]
+    unasked = (CARRYING, *(NEEDING_COSTS if method == "auto" and job.costs is None else ()))
+    named = [(name, path) for name, path in ENGINES if method == name or (method == "auto" and name not in unasked)]
     named = [(name, path) for name, path in named if name in TAKING_LEVELS or not job.network.is_nested]
     offered = [(name, path) for name, path in named if name in TAKING_GLOBALS or not job.network.globals]
     kinds = [(name, resolve_name(f"{__package__}.{path}")) for name, path in offered]

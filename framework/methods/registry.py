@@ -28,6 +28,8 @@ TAKING_GLOBALS = (
 """Their engines are offered a job before its global constraints are decomposed."""
 TAKING_LEVELS = ("sparse",)
 """The others know only one level, or the two of a projection."""
+NEEDING_COSTS = ("outside", "blocks")
+"""They are not even imported for other jobs, such as counts."""
 WITHOUT_LAYOUT = (CARRYING, "outside", "blocks", "backtracking", "conditioning")
 ONE_SOLUTION = ("cp-sat", "outside", "search", "blocks")
 METHODS = ("auto", "elimination", "cp-sat", *dict.fromkeys(method for method, _ in ENGINES if method))
