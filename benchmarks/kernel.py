@@ -1,6 +1,7 @@
 """The kernel by itself: against NumPy broadcasting, against streaming the same bytes, and on two threads.
 
-Then whole solves of a spin glass: the compiled path against NumPy's, and a user's operator against the built-in.
+Then whole solves of a spin glass: the compiled path against NumPy's, a user's operator against the built-in, and what
+a second thread gains.
 """
 
 import argparse
@@ -8,12 +9,14 @@ import re
 import tempfile
 import time
 from collections.abc import Callable
+from unittest import mock
 
 import families
 import numpy as np
 
 import eliminant as el
 from eliminant.base.arrays import ints, ragged
+from eliminant.kernel.arena import Arena
 from eliminant.native.compiler.compiling import assembly
 from eliminant.tables.algebra import Algebra
 from eliminant.tables.compiled import CompiledKernel, aligned_empty
@@ -83,9 +86,30 @@ def one_bucket(dtype: type, zero: float, one: float, plus: np.ufunc, times: np.u
     )
 
 
-def whole_solves(side: int) -> None:
+def grid(family: str, side: int) -> el.Model:
     with tempfile.TemporaryDirectory() as folder:
-        model = el.read(families.write("spinglass", side, side, 1, folder))
+        return el.read(families.write(family, side, side, 1, folder))
+
+
+def second_thread(family: str, side: int) -> str:
+    """A solve on one plan, and the part of it that is spent in sweeps, which is what threads share."""
+    model, sweep, in_sweeps = grid(family, side), Arena._sweep, []
+
+    def timed_sweep(*given: object) -> None:
+        in_sweeps.append(best_time(lambda: sweep(*given), 1))
+
+    def solved(threads: int, plan: el.Plan) -> tuple[float, float]:
+        in_sweeps.clear()
+        return best_time(lambda: el.solve(model, plan=plan, threads=threads, method="elimination"), 1), sum(in_sweeps)
+
+    with mock.patch.object(Arena, "_sweep", timed_sweep):
+        plan = el.plan(model)
+        (one, shared), (two, sharing) = (min(solved(threads, plan) for _ in range(5)) for threads in (1, 2))
+    return f"| {family} {side} {side} | {one:.2f} | {one / two:.2f}x | {shared / one:.0%} | {shared / sharing:.2f}x |"
+
+
+def whole_solves(side: int) -> None:
+    model = grid("spinglass", side)
     options = {"plan": el.plan(model), "threads": 1, "method": "elimination"}
     assert el.solve(model, "min-sum", **options).value == el.solve(model, UsersMinSum, **options).value
     built_in, users = (
@@ -109,3 +133,6 @@ if __name__ == "__main__":
         for new in (WIDTH, WIDTH // 2):
             print(one_bucket(*semiring, new))
     whole_solves(side)
+    print("\n| Case | One thread, s | Gain from two | In sweeps | Their gain |\n| --- | --- | --- | --- | --- |")
+    for case in (("spinglass", side), ("spinglass", side + 3), ("ising", side)):
+        print(second_thread(*case))
