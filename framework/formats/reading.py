@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..base.errors import FormatError
+from ..base.system import collector_paused
 from ..model.evidence import state
 from ..model.model import Model, internals
 from .detection import begins_like, format_by_content, format_by_name
@@ -105,6 +106,7 @@ def _format(source: Source, named: str | None) -> str:
     return "xmlbif" if found in ("bif", "xcsp3") and begins_like("xmlbif", source.text) else found
 
 
+@collector_paused()
 def _parsed(source: Source, format: str, *options: Any) -> Model:
     reader = getattr(importlib.import_module(f".{_MODULES[format]}", __package__), f"read_{format}")
     try:

@@ -1,6 +1,6 @@
 """From a model to its network, and from the network's assignments back to the user's."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
@@ -54,12 +54,9 @@ class Lowered:
         """What each position of one of the model's variables stands for."""
         return self.domains[variable].values
 
-    def decode(self, assignment: Ints) -> dict[Hashable, Any]:
-        return dict(zip(self.model.labels, self._values_at(assignment), strict=False))
-
-    def check(self, assignment: Ints) -> Verdict:
-        """Evaluate what the model was told, and not the network."""
-        model, values = self.model, self._values_at(assignment)
+    def check(self, assignment: Ints, values: list[Any] | None = None) -> Verdict:
+        """Evaluate what the model was told, and not the network. The caller may know `values_at` already."""
+        model, values = self.model, values or self.values_at(assignment)
         found = evaluate(internals(model).statements, internals(model).variables, values, ints(assignment % MACHINE))
         faults = [f"the evidence on {model.labels[at]}" for at, seen in self.evidence.items() if values[at] not in seen]
         limit = internals(model).objective_limit
@@ -67,7 +64,7 @@ class Lowered:
             faults.append("the upper bound on the total cost")
         return found._replace(violated=found.violated + faults)
 
-    def _values_at(self, assignment: Ints) -> list[Any]:
+    def values_at(self, assignment: Ints) -> list[Any]:
         positions = self.positions(assignment).tolist()
         return [domain.values[at] for domain, at in zip(self.domains, positions, strict=False)]
 

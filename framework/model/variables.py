@@ -73,7 +73,10 @@ class Variables:
         self.has_mixed_domain |= any(domain.mixed for domain in distinct)
         self.labels += fresh
         self.domains += domains
-        self._indices.update(added)
+        if self._indices:
+            self._indices.update(added)
+        else:  # a file declares all its variables at once, and a copy would double the time
+            self._indices = added
         if indices.stop > len(self._sizes):
             self._sizes = np.concatenate([self._sizes, np.empty(indices.stop, np.int64)])
         self._sizes[indices.start : indices.stop] = [domain.size for domain in distinct]

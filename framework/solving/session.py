@@ -211,17 +211,18 @@ class Session:
 
     def checked(self, assignment: Ints, projected: bool = False) -> tuple[Assignment, tuple[str, ...]]:
         """The user's assignment, and the soft constraints that it breaks, once the model itself has accepted it."""
-        inner = internals(self.model)
-        evaluation = self.lowered.check(assignment)
+        inner, taken = internals(self.model), self.lowered.values_at(assignment)
+        evaluation = self.lowered.check(assignment, taken)
         if evaluation.violated:
             raise RuntimeError(
                 f"{self.name} found an assignment that violates {evaluation.violated[0]}. "
                 "If the operator is yours, eliminant.check_operator may say why; otherwise please report this."
             )
-        values = self.lowered.decode(assignment)
-        if (shown := inner.displayed(projected)) is not None:
-            values = {label: values[label] for label in map(self.model.labels.__getitem__, shown.tolist())}
-        return Assignment(values, self.model), tuple(evaluation.broken)
+        labels, shown = self.model.labels, inner.displayed(projected)
+        pairs = (
+            zip(labels, taken, strict=False) if shown is None else ((labels[at], taken[at]) for at in shown.tolist())
+        )
+        return Assignment(pairs, self.model), tuple(evaluation.broken)
 
     def decoder(self, projected: bool) -> Callable[[Ints], Assignment]:
         """What `checked` does, faster for many assignments."""

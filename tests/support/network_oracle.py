@@ -104,7 +104,7 @@ def outcomes(model, evidence=None, *, cells=16):
         if network.terms.data.dtype != np.float64:
             assert list(evaluation.objectives) == totals
         weight = math.prod(cell(network, scope, data, assignment) for scope, data in network.weights)
-        found.append((tuple(lowered.decode(assignment).values()), tuple(totals), weight))
+        found.append((tuple(lowered.values_at(assignment)), tuple(totals), weight))
     check_flat_model(model, evidence, found)
     return found
 

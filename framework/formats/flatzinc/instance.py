@@ -42,7 +42,6 @@ class Instance(NamedTuple):
                 yield output, [*map(found.__getitem__, output.labels())]
 
 
-@collector_paused()
 def read_fzn(source: Source) -> Model:
     items = ItemParser(source).items()
     if text := source.output_model if isinstance(source, Compiled) else _output_model_beside(source):

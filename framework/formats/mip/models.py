@@ -47,7 +47,8 @@ class _Builder:
                 "taken exactly, with no tolerance; multiply them to whole numbers, or write fractions to 15 digits"
             )
         terms = self._terms(program.objective) + [self._peak(*peak) for peak in continuous.peaks]
-        (model.maximize if program.maximizes else model.minimize)(terms)
+        objective = internals(model).set_sense("max" if program.maximizes else "min")
+        internals(model).statements.terms += [(objective, term) for term in terms]
         return model
 
     def _declare(self, removed: set[int]) -> None:

@@ -34,6 +34,7 @@ class Poster(Decomposer):
     def __init__(self, space: Tabulator) -> None:
         super().__init__(space)
         self._row_tables: dict[tuple[Any, ...], Flags] = {}
+        self._columns: dict[tuple[int, Domain], tuple[int, ...]] = {}
 
     def require_row(self, row: Linear) -> None:
         domains = self._space.domains
@@ -54,7 +55,8 @@ class Poster(Decomposer):
     def _as_sum(self, row: Linear, least: int, greatest: int) -> Sum:
         amounts, fixed = {}, 0
         for index, coefficient in zip(row.variables, row.coefficients, strict=True):
-            column = tuple([coefficient * value for value in self._space.values(index)])
+            if (column := self._columns.get(key := (coefficient, self._space.domains[index]))) is None:
+                column = self._columns[key] = tuple([coefficient * value for value in self._space.values(index)])
             if len(column) > 1:
                 amounts[index] = column
             else:

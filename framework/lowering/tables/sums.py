@@ -3,8 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import reduce
-from itertools import accumulate
+from itertools import accumulate, product
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -54,9 +53,9 @@ class Total(NamedTuple):
 
 def sum_table(amounts: Amounts, lower: int, upper: int) -> Flags:
     """Whether the sum is within its bounds, for each combination of values."""
-    least, greatest = sum(map(min, amounts)), sum(map(max, amounts))
-    dtype = _dtype(amounts, narrow=True)
-    half = len(amounts) // 2
+    lows, highs, half = [*map(min, amounts)], [*map(max, amounts)], len(amounts) // 2
+    least, greatest, reach = sum(lows), sum(highs), sum(map(abs, lows + highs))
+    dtype = np.dtype(np.int16 if reach < 2**14 else np.int32) if reach < 2**30 else _dtype(amounts)
     left, right = all_sums(amounts[:half], dtype)[:, None], all_sums(amounts[half:], dtype)
     # Comparing two short vectors spares writing the sums themselves.
     if lower > greatest or upper < least:
@@ -79,14 +78,12 @@ def all_sums(amounts: Amounts, dtype: np.dtype[Any] | None = None) -> Array:
     if len(amounts) > 1 and math.prod(map(len, amounts)) > _OUTER_SUM_FROM:
         half = len(amounts) // 2
         return np.add.outer(all_sums(amounts[:half], dtype), all_sums(amounts[half:], dtype)).ravel()
-    return np.array(reduce(lambda sums, row: [a + b for a in sums for b in row], amounts, [0]), dtype)
+    return np.array([*map(sum, product(*amounts))], dtype)
 
 
-def _dtype(amounts: Amounts, *, narrow: bool = False) -> np.dtype[Any]:
+def _dtype(amounts: Amounts) -> np.dtype[Any]:
     """A type that holds the difference of any two partial sums."""
     reach = sum(max(max(row), -min(row)) for row in amounts)
-    if narrow and reach < 2**30:
-        return np.dtype(np.int16 if reach < 2**14 else np.int32)
     return np.dtype(np.int64 if reach < MACHINE // 2 else object)
 
 
