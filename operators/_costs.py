@@ -11,6 +11,7 @@ from eliminant import Semiring
 from eliminant.base import reals
 from eliminant.base.arrays import Array, Ints
 from eliminant.kit import Costs, Evaluator, Factors, LeastCost, Network, Price, price_of
+from eliminant.network.factors import flipped
 
 _MOST_DECIMALS = 9
 _SAMPLE = 1000  # so many costs seldom share a factor unless all do
@@ -91,7 +92,7 @@ def _with_symmetric_tables(costs: Costs, sizes: Ints) -> Costs | None:
     tables = costs.tables
     if not costs.integral or tables.arities.max(initial=0) > 2 or (sizes[tables.variables] != 2).any():
         return None
-    if not np.abs(tables.data).sum() < 2**50 or not (change := tables.data - tables.flipped()).any():
+    if not np.abs(tables.data).sum() < 2**50 or not (change := tables.data - flipped(tables)).any():
         return None
     # The change is a sum of one term for each variable, whose sign goes with its value. A table's first two cells tell
     # twice these terms.
@@ -100,7 +101,7 @@ def _with_symmetric_tables(costs: Costs, sizes: Ints) -> Costs | None:
     terms = change[first] + np.where(is_pair & ~is_last, 1, -1) * change[first + 1]
     if np.bincount(tables.variables, terms).any():
         return None
-    doubled = (tables.data + tables.flipped()).astype(np.int64)
+    doubled = (tables.data + flipped(tables)).astype(np.int64)
     even, total = _from_zero(tables.with_data(doubled), 1, doubled, 2)
     floats = even.with_data(even.data.astype(np.float64))
     return Costs(floats, True, lambda cost: costs.value(cost if cost == np.inf else total(cost)))

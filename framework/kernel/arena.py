@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base.arrays import Array, Ints, ints, ragged, reduce_rows, strides
 from ..contract.semiring import Semiring, arithmetic
-from ..network.factors import Factors
+from ..network.factors import Factors, flipped
 from ..tables.algebra import Algebra
 from ..tables.compiled import CompiledKernel, aligned_empty
 from ..tables.dense import Potential
@@ -32,7 +32,7 @@ class Arena(Workspace):
     def load(self, factors: Factors) -> None:
         self._factors, partition, algebra = factors, self.partition, self._arithmetic.algebra
         is_worth_looking = bool(self._sweeps) and len(factors.data) <= _CELLS_TO_COMPARE
-        self._is_symmetric = is_worth_looking and bool(algebra.equal(factors.data, factors.flipped()).all())
+        self._is_symmetric = is_worth_looking and bool(algebra.equal(factors.data, flipped(factors)).all())
         addresses = [
             pool.ctypes.data + offsets * pool.itemsize
             for pool, offsets in ((factors.data, factors.data_start[:-1]), (self._messages, self._offsets))

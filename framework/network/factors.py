@@ -94,10 +94,6 @@ class Factors:
         """One value for each factor, repeated for each of its entries."""
         return per_factor.repeat(lengths(self.data_start))
 
-    def flipped(self) -> Array:
-        """The dense tables' data where every variable's values are taken in reverse order."""
-        return self.data[self.spread(self.data_start[:-1] + self.data_start[1:] - 1) - np.arange(len(self.data))]
-
     def take(self, chosen: Ints) -> Self:
         """The factors with these indices."""
         scope_start, positions = select_rows(self.scope_start, chosen)
@@ -107,6 +103,12 @@ class Factors:
 
     def with_data(self, data: Array) -> Self:
         return replace(self, data=data)
+
+
+def flipped(tables: Factors) -> Array:
+    """The dense tables' data where every variable's values are taken in reverse order."""
+    ends = tables.spread(tables.data_start[:-1] + tables.data_start[1:] - 1)
+    return tables.data[ends - np.arange(len(tables.data))]
 
 
 def renamed(factors: Factors, names: Ints) -> Factors:
