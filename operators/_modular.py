@@ -35,7 +35,7 @@ class Modular(Semiring):
     plus_hidden = np.maximum
 
     def __init__(self, prime: int) -> None:
-        self.prime, self.inverse = np.uint32(prime), np.uint32(pow(-prime, -1, 2**32))
+        self.prime, self.inverse = np.uint32(prime), np.uint32(pow(prime, -1, 2**32))
         self.one = 2**32 % prime
 
     def plus(self, a: Any, b: Any) -> Any:
@@ -43,10 +43,10 @@ class Modular(Semiring):
         return np.minimum(total, np.uint32(total - self.prime))
 
     def times(self, a: Any, b: Any) -> Any:
-        product = np.uint64(a) * np.uint64(b)
-        multiple = np.uint64(np.uint32(np.uint32(product) * self.inverse)) * np.uint64(self.prime)
-        reduced = np.uint32((product + multiple) >> np.uint64(32))
-        return np.minimum(reduced, np.uint32(reduced - self.prime))
+        """The multiple of the prime has the same low word as the product, so only the high words are subtracted."""
+        multiple = np.uint32(np.uint32(a) * np.uint32(np.uint32(b) * self.inverse))
+        reduced = np.uint32(_high_word(a, b) - _high_word(multiple, self.prime))
+        return np.minimum(reduced, np.uint32(reduced + self.prime))
 
     def lift_weight(self, values: Array) -> Any:
         return (values % int(self.prime) << 32) % int(self.prime)
@@ -57,6 +57,10 @@ class Modular(Semiring):
 
 
 EXACT = Exact()
+
+
+def _high_word(a: Any, b: Any) -> Any:
+    return np.uint32(np.uint64(a) * np.uint64(b) >> np.uint64(32))
 
 
 def rings_covering(bits: float) -> Iterator[Modular]:

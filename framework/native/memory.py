@@ -52,8 +52,8 @@ class Shuffle(Intrinsic):
 class ReadVector(Intrinsic):
     """`ReadVector(layout)(address, pattern)` points at a copy of one vector of cells, which stays in a register.
 
-    The pattern is five words. The last says how far after `address` the second half is read. The others hold a byte
-    for each byte of the result, which says where in its half that is read.
+    With a pattern that is not None, it is made of the half vector at `address`. The pattern's four words hold a byte
+    for each byte of the result, which says where that is read.
     """
 
     layout: Layout
@@ -64,5 +64,3 @@ class ReadVector(Intrinsic):
 
 
 VECTOR_BYTES = 32
-IN_ORDER = (0x0706050403020100, 0x0F0E0D0C0B0A0908) * 2 + (VECTOR_BYTES // 2,)
-"""The pattern that moves nothing."""

@@ -92,8 +92,8 @@ class OrderSearch:
                 milestone, progressed_at = local.best.cells, turn.spent
             predicted = cell_price * local.best.effort
             # Where greedy was far off, orders differ widely, and there is probably more to gain.
-            share = tuning.IDLE_ORDERING_SHARE * (3 if local.best.cells < self.first.cells / 4 else 1)
-            patience = max(share * predicted, 3 * progressed_at, tuning.LEAST_PATIENCE)
+            share = tuning.IDLE_ORDERING_SHARE * (2 if local.best.cells < self.first.cells / 4 else 1)
+            patience = max(share * predicted, 2 * progressed_at, tuning.LEAST_PATIENCE)
             limit = most_work / 10 if predicted > tuning.OUT_OF_REACH else most_work
             allowance = min(min(limit, patience) - turn.spent, tuning.ORDERING_SHARE * predicted - local.spent)
             if allowance <= 0:

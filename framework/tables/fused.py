@@ -11,7 +11,7 @@ from ..base.arrays import Array, Ints
 from ..base.errors import OperatorError
 from ..native import NativeFunction, Specialised
 from ..native.contract import Attempt, fail
-from ..native.memory import IN_ORDER, VECTOR_BYTES, ConvertTo, Layout, PointerTo, ReadVector, Shuffle
+from ..native.memory import VECTOR_BYTES, ConvertTo, Layout, PointerTo, ReadVector, Shuffle
 from . import program as code
 from .algebra import Algebra, storage_dtype
 from .specialising import specialised, stored
@@ -22,7 +22,7 @@ _ABSENT, _MASK, _ANY = range(3)
 Tile = tuple[int, int]
 """Its cells, and the address of the step's `VECTORS`, or 0."""
 
-_WORDS, _PATTERNS = PointerTo("<i8"), PointerTo(("<i8",) * code.VECTOR_PATTERN)
+_WORDS, _PATTERNS = PointerTo("<i8"), PointerTo(("<i8",) * (code.OFFSETS - code.PATTERN))
 # A loop whose operation raises an error returns -1, and leaves as evidence a word that names it, then its operands.
 _PLUS, _TIMES, _OPERANDS = 1, 2, 16
 
@@ -109,25 +109,32 @@ def _specialise(
                 cell = times(self, cell, factors[1][i])
             return times(self, cell, scale) if scaled else cell
 
+        def by_vectors(
+            self: Any, target: int, term: Term, earlier: Term, terms: int, zero: Any, tile: Tile, pattern: Any
+        ) -> None:
+            count, offsets = tile[0] // max(lanes, 1), _WORDS(tile[1] + 8 * code.OFFSETS)
+            # Two loops, since the compiler would split the vectors to share the stores of two branches.
+            for vector in range(count if terms == 0 else 0):
+                at = vector * VECTOR_BYTES
+                b = read_vector(term[0] + offsets[vector], pattern), read_vector(term[1] + at, None)
+                out = cells(target + at)
+                for i in range(lanes):
+                    out[i] = product(self, b, term[3], zero, i)
+            for vector in range(count if terms == 1 else 0):
+                offset, at = offsets[vector], vector * VECTOR_BYTES
+                a = read_vector(earlier[0] + offset, pattern), read_vector(earlier[1] + at, None)
+                b = read_vector(term[0] + offset, pattern), read_vector(term[1] + at, None)
+                out = cells(target + at)
+                for i in range(lanes):
+                    out[i] = plus(self, product(self, a, earlier[3], zero, i), product(self, b, term[3], zero, i))
+
         def loops(self: Any, target: int, term: Term, earlier: Term, terms: int, zero: Any, tile: Tile) -> None:
             (count, vectors), out = tile, cells(target)
             a, b = (cells(earlier[0]), cells(earlier[1])), (cells(term[0]), cells(term[1]))
-            if lanes and vectors:
-                pattern, offsets = _PATTERNS(vectors)[0], _WORDS(vectors + 8 * code.VECTOR_PATTERN)
-                # Two loops, since the compiler would split the vectors to share the stores of two branches.
-                for vector in range(count // lanes if terms == 0 else 0):
-                    at = vector * VECTOR_BYTES
-                    b = read_vector(term[0] + offsets[vector], pattern), read_vector(term[1] + at, IN_ORDER)
-                    out = cells(target + at)
-                    for i in range(lanes):
-                        out[i] = product(self, b, term[3], zero, i)
-                for vector in range(count // lanes if terms == 1 else 0):
-                    offset, at = offsets[vector], vector * VECTOR_BYTES
-                    a = read_vector(earlier[0] + offset, pattern), read_vector(earlier[1] + at, IN_ORDER)
-                    b = read_vector(term[0] + offset, pattern), read_vector(term[1] + at, IN_ORDER)
-                    out = cells(target + at)
-                    for i in range(lanes):
-                        out[i] = plus(self, product(self, a, earlier[3], zero, i), product(self, b, term[3], zero, i))
+            if lanes and vectors and _WORDS(vectors)[code.IS_WHOLE]:
+                by_vectors(self, target, term, earlier, terms, zero, tile, None)
+            elif lanes and vectors:
+                by_vectors(self, target, term, earlier, terms, zero, tile, _PATTERNS(vectors + 8 * code.PATTERN)[0])
             elif terms == 0:
                 for i in range(count):
                     out[i] = product(self, b, term[3], zero, i)

@@ -53,22 +53,27 @@ def describe_tile(
 def describe_vectors(
     words: Ints, start: int, strides: Ints, row: int, extent: Ints, inner: int, kept: int, unit: Unit
 ) -> int:
-    """Write the pattern for `ReadVector`, then each vector's offset. Gives their length, or 0 if there is none."""
-    cell_bytes, vector, half = unit[0], unit[3], VECTOR_BYTES // 2
+    """If each vector of the tile is a whole vector of the input, or is made of half a one: write the step's `VECTORS`.
+
+    Gives their length, or 0.
+    """
+    cell_bytes, vector = unit[0], unit[3]
     group, beyond = _shuffled_group(strides, row, extent, inner, kept, vector, vector)
     if group != vector:
         return 0
-    offsets = start + code.VECTOR_PATTERN
+    offsets = start + code.OFFSETS
     for word in range(start, offsets + 1):
         words[word] = 0
     _list_offsets(words, offsets, 1, strides, row, extent, beyond, kept, cell_bytes)
-    distance = words[offsets - 1] = words[offsets + vector - 1] + cell_bytes - half  # so nothing is read past the end
+    is_whole = True
     for byte in range(VECTOR_BYTES):
-        place = words[offsets + byte // cell_bytes] + byte % cell_bytes - distance * (byte // half)
-        if distance < 0 or not 0 <= place < half:
-            return 0
-        words[start + byte // 8] |= place << 8 * (byte % 8)
-    return code.VECTOR_PATTERN + _list_offsets(words, offsets, 1, strides, row, extent, inner, beyond, cell_bytes)
+        place = words[offsets + byte // cell_bytes] + byte % cell_bytes
+        words[start + code.PATTERN + byte // 8] |= place << 8 * (byte % 8)
+        is_whole &= place == byte
+    if not is_whole and words[offsets + vector - 1] + cell_bytes != VECTOR_BYTES // 2:
+        return 0
+    words[start + code.IS_WHOLE] = is_whole
+    return code.OFFSETS + _list_offsets(words, offsets, 1, strides, row, extent, inner, beyond, cell_bytes)
 
 
 def _shuffled_group(

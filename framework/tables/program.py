@@ -12,10 +12,11 @@ NEXT, INPUTS, AXES, TILE, SUMMED, POSITIONS, VECTORS, HEADER = range(8)
 # The words of a table's record.
 ADDRESS, MODE, RUN, INDICES, IS_MASK, RECORD = range(6)
 # How an input lies within a tile: the same in every cell; in place; in runs of equal or of consecutive cells; in
-# small groups that are each one vector, whose words or bytes are shuffled alike; anyhow; or in whole vectors that are
-# shuffled on their way into the arithmetic, as the step's `VECTORS` say.
+# small groups that are each one vector, whose words or bytes are shuffled alike; anyhow; or in vectors that go
+# straight into the arithmetic, as the step's `VECTORS` say.
 CONSTANT, CONTIGUOUS, EQUAL_RUNS, CONSECUTIVE_RUNS, SHUFFLED_WORDS, SHUFFLED_BYTES, SCATTERED, IN_VECTORS = range(8)
-VECTOR_PATTERN = 5  # the words of `VECTORS` that come before the offsets
+# The words of `VECTORS`: whether they are read as they lie, else the pattern for `ReadVector`; and where each is read.
+IS_WHOLE, PATTERN, OFFSETS = 0, 1, 5
 
 MAX_AXES = 64
 SPARE_TILES = 7  # three for each of two products, and one for their sum

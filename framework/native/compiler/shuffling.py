@@ -78,21 +78,26 @@ def vector_reader(layout: Any) -> Any:
     pointer, byte, place = pointer_type(layout), ir.IntType(8), ir.IntType(32)
     vector, half = ir.VectorType(byte, VECTOR_BYTES), ir.VectorType(byte, VECTOR_BYTES // 2)
 
-    def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        address, (*words, distance) = arguments[0], cgutils.unpack_tuple(builder, arguments[1])
+    def spread(builder: Any, address: Any, pattern: Any) -> Any:
+        words = cgutils.unpack_tuple(builder, pattern)
         picks = ir.VectorType(ir.IntType(64), len(words))(None)
         for at, word in enumerate(words):
             picks = builder.insert_element(picks, word, place(at))
-        places = address, builder.add(address, distance)
-        halves = [builder.load(builder.inttoptr(at, half.as_pointer()), align=1) for at in places]
-        read = builder.shuffle_vector(*halves, ir.VectorType(place, VECTOR_BYTES)([*range(VECTOR_BYTES)]))
+        read = builder.load(builder.inttoptr(address, half.as_pointer()), align=1)
+        twice = builder.shuffle_vector(read, read, ir.VectorType(place, VECTOR_BYTES)([*range(VECTOR_BYTES // 2)] * 2))
         permute = _declared(builder, _PERMUTE[VECTOR_BYTES, 1], vector, [vector, vector])
+        return builder.call(permute, [twice, builder.bitcast(picks, vector)])
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         copy = cgutils.alloca_once(builder, vector)
-        builder.store(builder.call(permute, [read, builder.bitcast(picks, vector)]), copy)
+        if signature.args[1] == numba.types.none:
+            builder.store(builder.load(builder.inttoptr(arguments[0], vector.as_pointer()), align=1), copy)
+        else:
+            builder.store(spread(builder, *arguments), copy)
         return builder.bitcast(copy, context.get_value_type(pointer))
 
     def typer(_context: Any, address: Any, pattern: Any) -> Any:
-        return pointer(numba.types.int64, numba.types.UniTuple(numba.types.int64, 5)), build
+        return pointer(numba.types.int64, pattern), build
 
     return intrinsic(typer)
 
