@@ -52,7 +52,7 @@ class Modular(Semiring):
         return (values % int(self.prime) << 32) % int(self.prime)
 
     def residue(self, value: Any) -> Any:
-        """What a value, or an array of Python integers, stands for."""
+        """What a value, or an array of wider integers, stands for."""
         return value * pow(2, -32, int(self.prime)) % int(self.prime)
 
 
@@ -79,8 +79,8 @@ def reconstruct(values: list[tuple[Modular, Any]]) -> Any:
 
 
 def modular_price(passes: float) -> Price:
-    """Memory is that of the estimate in float64."""
-    one = price_of(np.float64)
+    """Memory is that of the estimate in float64. Of many passes, the later ones begin further and further on."""
+    one, passes = price_of(np.float64), min(passes, 2 + passes / 2)
     return Price(one.cell_bytes, _CELL_WORK * passes, one.bucket_seconds * min(passes, 75))
 
 

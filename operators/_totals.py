@@ -22,6 +22,7 @@ from eliminant.base.numerals import log10
 from eliminant.kit import Evaluator, Network, Price, price_of
 
 from . import _modular, _weights
+from ._relay import Relay
 from ._wide_float import FLOATS, POSITIVE_FLOATS, WIDE_FLOATS, as_decimal, centre, from_wide, in_one_unit
 
 EXACT_IN_FLOATS = 2**53
@@ -174,13 +175,14 @@ def _exact(evaluator: Evaluator, weights: Weights, marginals: bool) -> Tally:
     if evaluator.kept and not weights.signed and (words := evaluator.naturals(network)):  # type: ignore[attr-defined]
         return Tally(words.value, words.marginals() if marginals else None, scale)
 
+    run = (Relay.of(evaluator) or evaluator).run if not (marginals or weights.signed) else evaluator.run
+
     def count(semiring: Semiring) -> Tally:
-        if semiring is FLOATS:
-            return _passes(evaluator, weights.floats(evaluator), network, marginals, below=EXACT_IN_FLOATS)
-        return _passes(evaluator, semiring, network, marginals)
+        own, below = (weights.floats(evaluator), EXACT_IN_FLOATS) if semiring is FLOATS else (semiring, None)
+        return _passes(evaluator, own, network, marginals, below) if marginals else Tally(run(own, network))
 
     def bound() -> Decimal:
-        return from_wide(evaluator.run(WIDE_FLOATS, Weights(network).magnitudes.network))
+        return from_wide(run(WIDE_FLOATS, Weights(network).magnitudes.network))
 
     found = whole_numbers(evaluator, count, bound, weights.fit_floats, _ONE_PRIME_DOWNWARD if marginals else _ONE_PRIME)
     return Tally(found.total, found.marginals, scale)

@@ -4,6 +4,7 @@ Plain float64 is tried first, and notices when it leaves its range. Pairs of a m
 """
 
 import functools
+import math
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -72,6 +73,14 @@ def from_wide(value: tuple[float, float]) -> Decimal:
 
 def wide_fraction(value: tuple[float, float]) -> Fraction:
     return Fraction(value[0]) * Fraction(2) ** int(wide.STEP_BITS * value[1]) if value[0] else Fraction(0)
+
+
+def greatest_bits(values: Array) -> float:
+    """The binary logarithm of the greatest of some floats or wide floats, but at least 0. Infinite if one is NaN."""
+    mantissas, steps = (values[name] for name in values.dtype.names) if values.dtype.names else (values, 0)
+    with np.errstate(all="ignore"):
+        greatest = float((np.log2(mantissas) + wide.STEP_BITS * steps).max(initial=0))
+    return math.inf if math.isnan(greatest) else greatest
 
 
 def in_one_unit(total: tuple[float, float], parts: Array | None) -> tuple[float, Array | None, int]:

@@ -173,5 +173,6 @@ def _checked_algebra(name: str, semiring: Any, plus: Plus) -> Algebra:
             f"({error}): write {_EXAMPLES['dtype']}"
         ) from error
     for method, operation in operations.items():
-        overflow.check_results(name, method, algebra, operation)
+        if method != "times" or plus == OUTERMOST:  # the other levels have the same
+            overflow.check_results(name, method, algebra, operation)
     return algebra

@@ -22,17 +22,18 @@ def check_results(name: str, method: str, algebra: Algebra, operation: Operation
     """Try the operation on the identities and on some small numbers, which it is free to refuse."""
     if algebra.dtype.hasobject:
         return
-    cells = [*algebra.zero, *algebra.one, *np.array([2, 3]).astype(algebra.dtype)]
-    for a, b in itertools.product(map(fields, cells), repeat=2):
-        try:
-            with np.errstate(all="ignore"):
+    cells = [*map(fields, [*algebra.zero, *algebra.one, *np.array([2, 3]).astype(algebra.dtype)])]
+    with np.errstate(all="ignore"):
+        for a, b in itertools.product(cells, repeat=2):
+            try:
                 result = operation(a, b)
-        except Exception:  # someone else's code, on values that it may never meet
-            continue
-        if not _has_kind(algebra.dtype, result):
-            a, b, result = map(_plain, (a, b, result))
-            advice = "return a tuple with one value for each dtype" if algebra.dtype.names else _WIDER
-            raise OperatorError(f"{name}.{method}({a}, {b}) is {result!r}, which does not fit its dtype: {advice}")
+            except Exception:  # someone else's code, on values that it may never meet
+                continue
+            if not _has_kind(algebra.dtype, result):
+                a, b, result = map(_plain, (a, b, result))
+                advice = "return a tuple with one value for each dtype" if algebra.dtype.names else _WIDER
+                cause = f"{name}.{method}({a}, {b}) is {result!r}, which does not fit its dtype"
+                raise OperatorError(f"{cause}: {advice}")
 
 
 def may_overflow(algebra: Algebra) -> bool:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..base.arrays import Array, Ints, ints, ragged, reduce_rows, strides
+from ..base.arrays import Array, Ints, ints, lengths, ragged, reduce_rows, starts, strides
 from ..contract.semiring import Semiring, arithmetic
 from ..network.factors import Factors, flipped
 from ..tables.algebra import Algebra
@@ -84,7 +84,7 @@ class Arena(Workspace):
     def _choose_from_table(self, group: Steps, kernel: CompiledKernel, assignment: Ints) -> None:
         """Many choices are quicker to multiply out as one table than to try one by one."""
         algebra, sizes, count = self._arithmetic.algebra, self._tables.sizes, len(group.inputs)
-        free, given = group.summed[sizes[group.summed] > 1], ints(self.scope(group.outputs[0]))
+        free, given = group.summed[sizes[group.summed] > 1], ints(self.partition.scope(group.outputs[0]))
         joint = aligned_empty(int(sizes[free].prod()), algebra.dtype)
         tables = self._tables.take(np.sort(group.inputs)).with_table(free, joint.ctypes.data)
         product = Steps(ints([count]), *ragged([[]]), *ragged([range(count)]))
@@ -94,19 +94,34 @@ class Arena(Workspace):
         assignment[free] = np.unravel_index(algebra.best(joint), sizes[free])
 
     def factor(self, table: int) -> Potential:
-        step, scope = table - self.partition.factors, self.scope(table)
+        step, scope = table - self.partition.factors, self.partition.scope(table)
         if step < 0:
             cells = self._factors.data[self._factors.data_start[table] : self._factors.data_start[table + 1]]
         else:
             cells = self._messages[self._offsets[step] :][: int(self.partition.message_cells[step])]
         return Potential(scope, cells.reshape(self.partition.tree.sizes[list(scope)]))
 
+    def cells(self, steps: Ints) -> Array:
+        return self._messages[self._positions(steps)]
+
+    def restore(self, steps: Ints, cells: Array) -> None:
+        self._messages[self._positions(steps)] = cells
+
+    def _positions(self, steps: Ints) -> Ints:
+        start = starts(self.partition.message_cells[steps])
+        return ints(np.arange(start[-1]) + (self._offsets[steps] - start[:-1]).repeat(lengths(start)))
+
 
 def _zeros_and_ones(algebra: Algebra, cells: Array) -> tuple[bool, int]:
     """Whether any cell is zero, and how many of the first are zero or one. Flags for all would take much memory."""
-    parts = [cells[start : start + _SCANNED_AT_ONCE] for start in range(0, len(cells), _SCANNED_AT_ONCE)]
-    zeros = any(algebra.equal(part, algebra.zero).any() for part in parts)
-    for number, part in enumerate(parts):
-        if not (is_plain := algebra.equal(part, algebra.zero) | algebra.equal(part, algebra.one)).all():
-            return zeros, number * _SCANNED_AT_ONCE + int(is_plain.argmin())
-    return zeros, len(cells)
+    zeros, plain = False, 0
+    for start in range(0, len(cells), _SCANNED_AT_ONCE):
+        part = cells[start : start + _SCANNED_AT_ONCE]
+        is_zero = algebra.equal(part, algebra.zero)
+        zeros = zeros or bool(is_zero.any())
+        if plain == start:
+            is_plain = is_zero | algebra.equal(part, algebra.one)
+            plain += len(part) if is_plain.all() else int(is_plain.argmin())
+        elif zeros:
+            break
+    return zeros, plain

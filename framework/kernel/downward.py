@@ -64,7 +64,7 @@ def _readings(trace: Workspace) -> dict[int, list[int]]:
     summed, start = partition.steps.summed.tolist(), partition.steps.summed_start.tolist()
     for step in range(len(partition)):
         variables, hidden = tuple(summed[start[step] : start[step + 1]]), partition.hidden(step)
-        separator = trace.scope(partition.factors + step)
+        separator = partition.separator(step)
         fresh = [] if hidden or read.issuperset(variables) else [v for v in variables + separator if v not in read]
         if fresh or step == len(partition) - 1 or any(child in wanted for child in partition.children(step)):
             wanted[step] = fresh

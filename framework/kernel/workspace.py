@@ -6,14 +6,17 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from typing import Any
 
+import numpy as np
+
 from ..base import tuning
-from ..base.arrays import Ints
+from ..base.arrays import Array, Ints, starts
 from ..base.errors import TooLargeError
 from ..base.watch import checkpoint, guarding
 from ..base.work import spend
 from ..contract.operator import Bucket, EliminationOperator
 from ..contract.pricing import price_of
 from ..contract.semiring import Semiring, arithmetic
+from ..tables.dense import Potential
 from ..tables.steps import Steps
 from .resources import Resources
 from .retention import Retention
@@ -41,6 +44,14 @@ class Workspace(ABC):
     def factor(self, table: int) -> Any:
         """A factor or a kept message."""
 
+    @abstractmethod
+    def cells(self, steps: Ints) -> Array:
+        """Those of a semiring's kept messages, one after another."""
+
+    @abstractmethod
+    def restore(self, steps: Ints, cells: Array) -> None:
+        """Take these for the messages, in place of eliminating."""
+
     @contextmanager
     def within_memory(self) -> Iterator[None]:
         """Watch the memory of the process, unless the plan has told the size of the factors already."""
@@ -66,14 +77,11 @@ class Workspace(ABC):
     def value(self) -> Any:
         return self.operator.value(self.factor(self.partition.steps.outputs[-1]))
 
-    def scope(self, table: int) -> tuple[int, ...]:
-        return _row(self.partition.scope_start, self.partition.scopes, table)
-
     def bucket(self, steps: Steps, step: int) -> Bucket[Any]:
         factors = (self.factor(table) for table in _row(steps.input_start, steps.inputs, step))
         return Bucket(
             _row(steps.summed_start, steps.summed, step),
-            self.scope(steps.outputs[step]),
+            self.partition.scope(steps.outputs[step]),
             [factor for factor in factors if factor is not None],
             self.partition.tree.sizes,
             self.resources.memory,
@@ -121,6 +129,15 @@ class ObjectWorkspace(Workspace):
 
     def factor(self, table: int) -> Any:
         return self._tables[table]
+
+    def cells(self, steps: Ints) -> Array:
+        return np.concatenate([self._tables[self.partition.factors + step].values.ravel() for step in steps])
+
+    def restore(self, steps: Ints, cells: Array) -> None:
+        partition = self.partition
+        for step, own in zip(steps, np.split(cells, starts(partition.message_cells[steps])[1:-1]), strict=True):
+            scope = partition.separator(step)
+            self._keep(partition.factors + step, Potential(scope, own.reshape(partition.tree.sizes[list(scope)])))
 
     def _release(self) -> None:
         self._tables.clear()

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..base import tuning
-from ..base.arrays import Flags, Ints, reduce_rows
+from ..base.arrays import Array, Flags, Ints, reduce_rows
 from ..base.errors import TooLargeError
 from ..contract.capabilities import capabilities
 from ..contract.evaluation import Evaluator
@@ -53,6 +53,7 @@ class Elimination(Evaluator):
         """If it `keeps` its messages, its predictions are those of a trace."""
         super().__init__(network)
         self._tree, self._resources, self._solution, self.sparse = tree, resources, solution, sparse
+        self.memory = resources.memory
         self._levels, self.footprint = network.levels, Footprint(network, tree, resources, keeps)
         self._pluses = (OUTERMOST,) if network.levels is None else network.levels.pluses
 
@@ -80,6 +81,24 @@ class Elimination(Evaluator):
         if solution and value != operator.zero:
             self._complete(operator, tables, assignment)
         return value
+
+    def is_unsliced(self, semiring: Semiring) -> bool:
+        return not self.footprint.quickest_cut(Semiring.price(semiring, self.network), False).variables
+
+    def run_past(
+        self, semiring: Semiring, network: Network, stops: list[int], start: tuple[int, Array] | None = None
+    ) -> tuple[Any, list[Array]]:
+        """An unsliced forward pass: its value, and the cells that were waiting before each of these steps.
+
+        It may `start` at a step, given the cells that wait there.
+        """
+        partition, first = self.footprint.partition, start[0] if start else 0
+        waiting, kept = [*map(partition.waiting, [first, *stops])], partition.waits.copy()
+        kept[np.concatenate(waiting)] = True
+        workspace = self._table_workspace(semiring, Retention(partition, kept), arithmetic(semiring).tables(network))
+        if start:
+            workspace.restore(waiting[0], start[1])
+        return forward(workspace, first), [*map(workspace.cells, waiting[1:])]
 
     def trace(self, operator: EliminationOperator[Any], network: Network | None = None) -> "Trace":
         """A forward pass that keeps every message. It is never sliced: it fits, or raises TooLargeError."""

@@ -110,7 +110,7 @@ class CompiledKernel:
         self._call(words, range(position, end), room)
 
     def _share(self, words: Ints, step: range, room: tuple[int, int], joint: int, threads: int) -> None:
-        parts = max(math.ceil(joint / _CELLS_A_CALL), threads * _PARTS_A_THREAD)
+        parts = max(math.ceil(joint / _CELLS_A_CALL), threads * _PARTS_A_THREAD if threads > 1 else 1)
         share_out(lambda: functools.partial(self._call, words, step, room, parts=parts), parts, joint, threads)
 
     def _call(self, words: Ints, steps: range, room: tuple[int, int], shares: range = range(1), parts: int = 1) -> None:

@@ -18,6 +18,7 @@ from .state import State, Words
 ATOMS, ATOMS_END, CONSTRAINTS, CONSTRAINTS_END, LOW, HIGH, WORDS = range(7)
 _SHORT_FIRST = 10.0  # a clause counts this much over 2 ** its length (Jeroslow and Wang, 1990)
 _ROW_SCARCITY = 0.1  # few open variables in a row count this much, against few values in a domain
+_SPLIT_STEPS = 60  # however small the component: mostly to look up its parts, which misses the processor's cache
 _MULTIPLIERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 
 
@@ -29,7 +30,7 @@ def split(s: State, component: int) -> None:
     atoms_end = _open_atoms(s, first_atom, c[at + ATOMS_END])
     constraints_end = _open_constraints(s, first_constraint, c[at + CONSTRAINTS_END])
     _unite(s, first_constraint, constraints_end)
-    effort = c[at + ATOMS_END] - first_atom + 3 * (c[at + CONSTRAINTS_END] - first_constraint)
+    effort = _SPLIT_STEPS + c[at + ATOMS_END] - first_atom + 4 * (c[at + CONSTRAINTS_END] - first_constraint)
     s.work += effort
     s.split_work += effort
     atoms_end = _label(s, first_atom, atoms_end)
