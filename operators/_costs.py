@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from eliminant import Semiring
 from eliminant.base import reals
-from eliminant.base.arrays import Array, Ints
+from eliminant.base.arrays import Array, Ints, among
 from eliminant.kit import Costs, Evaluator, Factors, LeastCost, Network, Price, price_of
 from eliminant.network.factors import flipped
 
@@ -37,6 +38,8 @@ class _LeastTinyCost(LeastCost):
 
 
 _WIDE, _NARROW, _TINY = LeastCost(), _LeastSmallCost(), _LeastTinyCost()
+# What was worked out for the price serves the run too.
+_priced: WeakKeyDictionary[Network, tuple[Semiring, tuple[Costs, LeastCost] | None]] = WeakKeyDictionary()
 
 
 def least_cost(costs: Costs) -> LeastCost:
@@ -68,16 +71,24 @@ class CostMinimiser(Semiring):
         return value(math.inf if least == semiring.zero else least)
 
     def _restated(self, network: Network) -> tuple[Callable[[float], Any], LeastCost, Network] | None:
-        if (costs := self.costs(network)) is None:
+        if (found := self._least_costs(network)) is None:
             return None
-        semiring = least_cost(costs)
-        if (even := _with_symmetric_tables(costs, network.sizes)) and _bytes(least_cost(even)) <= _bytes(semiring):
-            costs, semiring = even, least_cost(even)
+        costs, semiring = found
+        if (even := _with_symmetric_tables(costs, network.sizes)) and _bytes(own := least_cost(even)) <= _bytes(
+            semiring
+        ):
+            costs, semiring = even, own
         return costs.value, semiring, as_costs(network, costs)
 
     def price(self, network: Network) -> Price:
-        costs = self.costs(network)
-        return price_of(object if costs is None else least_cost(costs).dtype)
+        found = self._least_costs(network)
+        return price_of(object if found is None else found[1].dtype)
+
+    def _least_costs(self, network: Network) -> tuple[Costs, LeastCost] | None:
+        if (known := _priced.get(network)) is None or known[0] is not self:
+            costs = self.costs(network)
+            known = _priced[network] = self, costs and (costs, least_cost(costs))
+        return known[1]
 
 
 def _bytes(semiring: LeastCost) -> int:
@@ -97,11 +108,11 @@ def _with_symmetric_tables(costs: Costs, sizes: Ints) -> Costs | None:
     # The change is a sum of one term for each variable, whose sign goes with its value. A table's first two cells tell
     # twice these terms.
     first, is_pair = tables.data_start[:-1].repeat(tables.arities), tables.arities.repeat(tables.arities) == 2
-    is_last = np.isin(np.arange(len(first)), tables.scope_start[1:] - 1)
+    is_last = among(np.arange(len(first)), tables.scope_start[1:] - 1)
     terms = change[first] + np.where(is_pair & ~is_last, 1, -1) * change[first + 1]
     if np.bincount(tables.variables, terms).any():
         return None
-    doubled = (tables.data + flipped(tables)).astype(np.int64)
+    doubled = (2 * tables.data - change).astype(np.int64)
     even, total = _from_zero(tables.with_data(doubled), 1, doubled, 2)
     floats = even.with_data(even.data.astype(np.float64))
     return Costs(floats, True, lambda cost: costs.value(cost if cost == np.inf else total(cost)))

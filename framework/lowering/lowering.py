@@ -117,8 +117,9 @@ def tabulated(
     if network.is_nested:  # neither a digit nor a latent flag is a function of the variables, as a helper is
         may = may._replace(latents=False, digits="never")
     may = Liberties(sharing=False) if normal.verbatim else may
-    unused: dict[str, Any] = {} if terms or bound is not None else {"terms": [], "soft": []}
-    normal = replace(normal, stated=replace(normal.stated, **unused, weights=normal.stated.weights if weights else []))
+    unwanted = ([] if terms or bound is not None else ["terms", "soft"]) + ([] if weights else ["weights"])
+    dropped: dict[str, Any] = {name: [] for name in unwanted if getattr(normal.stated, name)}
+    normal = replace(normal, stated=replace(normal.stated, **dropped)) if dropped else normal
     space, normal, digits = _with_digits(normal, network, may.digits)
     space.keeps_globals, space.keeps_carried, space.verbatim = may.globals, may.carried, normal.verbatim
     space.check_domains()

@@ -132,6 +132,8 @@ def as_node(operand: Any) -> Node:
 def apply(op: str, *operands: Any) -> Node:
     """The node for one of the operations listed above. An operand that is not a node is a constant."""
     args = tuple(map(as_node, operands))
+    if op == "mul" and len(args) == 2 and args[1].op == "variable" and _is_multiplier(args[0]):
+        return Node(op, args)  # a term of a linear sum, of which there may be millions
     if not _takes(op, len(args)):
         raise ModelError(f"'{op}' cannot take {len(args)} operand{'s' * (len(args) != 1)}")
     if op in _SHORTHANDS:
@@ -140,6 +142,10 @@ def apply(op: str, *operands: Any) -> Node:
         node = _joined(op, args) if op in ASSOCIATIVE else _folded(Node(op, args))
     check_depth(node.depth)
     return node
+
+
+def _is_multiplier(node: Node) -> bool:
+    return node.op == "constant" and type(node.data) is int and node.data != 1
 
 
 def linear(coefficients: Iterable[Any], operands: Iterable[Any]) -> Node:

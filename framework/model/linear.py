@@ -44,9 +44,12 @@ def linear_row(pairs: Iterable[tuple[int, Number]], lower: Any, upper: Any, *, s
     merged: dict[int, Number] = {}
     for index, coefficient in pairs:
         merged[index] = merged.get(index, 0) + coefficient
-    variables = tuple(sorted(index for index in merged if merged[index]))
-    scale = math.lcm(*[merged[index].denominator for index in variables])
-    whole = [int(merged[index] * scale) for index in variables]
+    variables = tuple(sorted(filter(merged.get, merged)))
+    whole: list[Any] = [*map(merged.get, variables)]
+    scale = 1
+    if set(map(type, whole)) != {int}:
+        scale = math.lcm(*[coefficient.denominator for coefficient in whole])
+        whole = [int(coefficient * scale) for coefficient in whole]
     divisor = math.gcd(*whole) or 1
     if lower != -INFINITY:
         lower = -(-lower * scale // divisor)

@@ -3,6 +3,7 @@
 import copy
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -32,7 +33,6 @@ class Variables:
         """The family and name of each variable of another model that was given as a label."""
         self.labels: list[Hashable] = []
         self.domains: list[Domain] = []
-        self._indices: dict[Hashable, int] = {}
         self._aliases: dict[Hashable, int] = {}
         """The names of sympy's symbols that are labels, and the earlier labels of renamed variables."""
         self.former_labels: dict[Hashable, Hashable] = {}
@@ -55,11 +55,25 @@ class Variables:
         fresh = list(labels)
         distinct = [as_domain(values)] if own is None else [*map(as_domain, own)]
         domains = distinct * len(fresh) if own is None else distinct
+        indices = range(len(self), len(self) + len(fresh))
+        if self.labels or not isinstance(labels, range):
+            fresh = self._indexed(fresh, indices, domains)
+        else:  # a file's numbers are sound labels, and are seldom looked up
+            vars(self).pop("_indices", None)
+        self.has_mixed_domain |= any(domain.mixed for domain in distinct)
+        self.labels += fresh
+        self.domains += domains
+        if indices.stop > len(self._sizes):
+            self._sizes = np.concatenate([self._sizes, np.empty(indices.stop, np.int64)])
+        self._sizes[indices.start : indices.stop] = [domain.size for domain in distinct]
+        return indices
+
+    def _indexed(self, fresh: list[Hashable], indices: range, domains: list[Domain]) -> list[Hashable]:
+        """Check new labels and make them findable. Gives them as they are kept."""
         kinds = set(map(type, fresh))
         if Variable in kinds:
             self._adopted |= {(label._family, label._name) for label in fresh if type(label) is Variable}
             fresh = [label._sympy_() if type(label) is Variable else label for label in fresh]
-        indices = range(len(self), len(self) + len(fresh))
         try:
             added = dict(zip(fresh, indices, strict=True))
         except TypeError as error:
@@ -70,17 +84,15 @@ class Variables:
             raise ModelError(f"the variable {twice!r} is declared twice")
         if any(kind is Variable or hasattr(kind, "is_Symbol") for kind in kinds):
             self._aliases.update(self._names_of_symbols(added, domains))
-        self.has_mixed_domain |= any(domain.mixed for domain in distinct)
-        self.labels += fresh
-        self.domains += domains
         if self._indices:
             self._indices.update(added)
         else:  # a file declares all its variables at once, and a copy would double the time
             self._indices = added
-        if indices.stop > len(self._sizes):
-            self._sizes = np.concatenate([self._sizes, np.empty(indices.stop, np.int64)])
-        self._sizes[indices.start : indices.stop] = [domain.size for domain in distinct]
-        return indices
+        return fresh
+
+    @cached_property
+    def _indices(self) -> dict[Hashable, int]:
+        return {label: index for index, label in enumerate(self.labels)}
 
     def rename(self, labels: Mapping[int, Hashable]) -> None:
         """Give some variables that have no symbols yet new labels, which must be unused. The old ones still work."""

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
 from ...base.errors import FormatError
@@ -36,7 +37,7 @@ _OPEN_END = re.compile(rf"[-+\s]{DECIMAL}\Z")
 _AMBIGUOUS = "'{}' may be a variable or a section here: rename the variable"
 _LABEL = re.compile(r"([^\s:<>=]++)\s*+:")
 _SIGNED_TERM = re.compile(
-    rf"([-+][-+\s]*+)(?=[^-+*^:<>=\[\]\s])({DECIMAL})?(?:\s*+\*?\s*+({_NAME})(?!\s*:))?(?<![-+\s])"
+    rf"\s*+([-+][-+\s]*+)(?=[^-+*^:<>=\[\]\s])({DECIMAL})?(?:\s*+\*?\s*+({_NAME})(?!\s*:))?(?<![-+\s])"
 )
 _FIRST_TERM = re.compile(rf"()(?={DECIMAL}|{_NAME})({DECIMAL})?(?:\s*+\*?\s*+({_NAME}))?")
 _OPENING = re.compile(r"([-+][-+\s]*+)\[")
@@ -148,16 +149,19 @@ def _sides(left: str, before: str, after: str, right: str) -> list[tuple[str, st
 
 def _sum(cursor: Cursor, program: StatedProgram) -> Polynomial:
     terms: Polynomial = {}
-    numbers, found = program.numbers, cursor.accept(_FIRST_TERM) or cursor.accept(_FIRST_OPENING)
-    while found := found or cursor.accept(_SIGNED_TERM) or cursor.accept(_OPENING):
-        if found.re is _OPENING or found.re is _FIRST_OPENING:
-            _add_products(cursor, program, terms, (-1) ** found[1].count("-"))
-        elif name := found[3]:
-            column = numbers[name] if name in numbers else program.number(name, cursor.line_at(found.start()))
-            add_term(terms, (column,), _coefficient(found))
-        else:
-            add_term(terms, (), _coefficient(found))
-        found = None
+    numbers, first = program.numbers, cursor.accept(_FIRST_TERM)
+    opening = None if first else cursor.accept(_FIRST_OPENING)
+    while True:
+        if opening:
+            _add_products(cursor, program, terms, (-1) ** opening[1].count("-"))
+        for term in chain([first] if first else [], cursor.accept_all(_SIGNED_TERM)):
+            signs, digits, name = term.groups()
+            if name and name not in numbers:
+                program.number(name, cursor.line_at(term.start(1)))
+            add_term(terms, (numbers[name],) if name else (), _coefficient(signs, digits))
+        if not (opening := cursor.accept(_OPENING)):
+            break
+        first = None
     line = cursor.line
     if cursor.accept(_BARE_PRODUCT):
         raise cursor.source.error("quadratic terms must stand in brackets, as in [ x * y + z ^ 2 ]", line)
@@ -171,16 +175,16 @@ def _add_products(cursor: Cursor, program: StatedProgram, terms: Polynomial, sig
         if products and not product[1]:
             raise cursor.source.error("a quadratic term lacks its sign", line)
         columns = sorted(program.number(name, line) for name in (product[3], product[4] or product[3]))
-        products.append((tuple(columns), sign * _coefficient(product)))
+        products.append((tuple(columns), sign * _coefficient(product[1], product[2])))
     if not (divisor := intended(closing[1] or "1")):
         raise FormatError("the quadratic terms are divided by zero")
     for key, coefficient in products:
         add_term(terms, key, exact(Fraction(coefficient, divisor)))
 
 
-def _coefficient(term: re.Match[str]) -> Number:
-    magnitude = intended(term[2]) if term[2] else 1
-    return -magnitude if term[1].count("-") % 2 else magnitude
+def _coefficient(signs: str, digits: str | None) -> Number:
+    magnitude = intended(digits) if digits else 1
+    return -magnitude if signs.count("-") % 2 else magnitude
 
 
 def _bound(cursor: Cursor, program: StatedProgram) -> None:

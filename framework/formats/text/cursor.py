@@ -38,6 +38,15 @@ class Cursor:
             self._move(match.end())
         return match
 
+    def accept_all(self, pattern: re.Pattern[str]) -> Iterator[re.Match[str]]:
+        """As many as follow each other. The pattern takes the blanks before it, which spares a step for each."""
+        text, position = self._text, self._position
+        while match := pattern.match(text, position):
+            self._passed = position = match.end()
+            yield match
+        if position > self._position:
+            self._move(position)
+
     def expect(self, pattern: re.Pattern[str], wanted: str) -> re.Match[str]:
         if match := self.accept(pattern):
             return match

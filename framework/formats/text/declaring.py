@@ -15,7 +15,7 @@ from .numbers import Numbers
 def numbered_model(first_label: int, sizes: Ints, lowest: Ints | int = 0) -> Model:
     """A model whose variables have consecutive labels, and each `size` consecutive values from its `lowest`."""
     model, lows = Model(), np.broadcast_to(lowest, sizes.shape)
-    model.declare(range(first_label, first_label + len(sizes)), ())
+    internals(model).variables.declare(range(first_label, first_label + len(sizes)), ())
     # The domains are put in afterwards, because a declaration for each run of equal ones would cost far more.
     domain = cache(lambda low, size: Domain(range(low, low + size)))
     runs = np.flatnonzero(np.diff(sizes, prepend=-1) | np.diff(lows, prepend=0))
