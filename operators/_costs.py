@@ -74,10 +74,8 @@ class CostMinimiser(Semiring):
         if (found := self._least_costs(network)) is None:
             return None
         costs, semiring = found
-        if (even := _with_symmetric_tables(costs, network.sizes)) and _bytes(own := least_cost(even)) <= _bytes(
-            semiring
-        ):
-            costs, semiring = even, own
+        if even := _with_symmetric_tables(costs, network.sizes):
+            costs, semiring = min((even, least_cost(even)), found, key=lambda own: price_of(own[1].dtype).cell_bytes)
         return costs.value, semiring, as_costs(network, costs)
 
     def price(self, network: Network) -> Price:
@@ -89,10 +87,6 @@ class CostMinimiser(Semiring):
             costs = self.costs(network)
             known = _priced[network] = self, costs and (costs, least_cost(costs))
         return known[1]
-
-
-def _bytes(semiring: LeastCost) -> int:
-    return price_of(semiring.dtype).cell_bytes
 
 
 def _with_symmetric_tables(costs: Costs, sizes: Ints) -> Costs | None:
