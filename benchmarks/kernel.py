@@ -62,7 +62,7 @@ def one_bucket(dtype: type, zero: float, one: float, plus: np.ufunc, times: np.u
     arrays = [aligned_empty(2 ** len(scope), algebra.dtype) for scope in scopes]
     for array in arrays:
         array[:] = rng.integers(2, 100, len(array))
-    tables = PlacedTables(np.full(len(axes), 2), *ragged(scopes), ints([array.ctypes.data for array in arrays]))
+    tables = PlacedTables.of(np.full(len(axes), 2), scopes, arrays)
     step, machine = Steps(ints([3]), *ragged([[0]]), *ragged([[0, 1, 2]])), CompiledKernel(algebra)
     big, *edges = (
         aligned(Potential(tuple(s), a.reshape([2] * len(s))), axes) for s, a in zip(scopes[:3], arrays, strict=False)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..base.arrays import Array, Ints, ints, lengths, ragged, reduce_rows, starts, strides
+from ..base.arrays import Array, Ints, among, ints, lengths, ragged, reduce_rows, starts, strides
 from ..contract.semiring import Semiring, arithmetic
 from ..network.factors import Factors, flipped
 from ..tables.algebra import Algebra
@@ -15,7 +15,7 @@ from ..tables.dense import Potential
 from ..tables.steps import PlacedTables, Steps
 from .resources import Resources
 from .retention import GROUP_CELLS, Retention
-from .sweeps import Sweep, find_sweeps, mirror, run_sweep
+from .sweeps import Sweep, find_sweeps, run_sweep
 from .workspace import Workspace
 
 _FEW_CHOICES = 1 << 10
@@ -28,6 +28,7 @@ class Arena(Workspace):
         offsets, size = retention.layout
         self._arithmetic, self._offsets = arithmetic(semiring), ints(offsets)
         self._messages = aligned_empty(int(size), self._arithmetic.algebra.dtype)
+        self._halved = np.zeros(self.partition.factors + len(self.partition), bool)
 
     def load(self, factors: Factors) -> None:
         self._factors, partition, algebra = factors, self.partition, self._arithmetic.algebra
@@ -39,9 +40,8 @@ class Arena(Workspace):
         ]
         zeros, plain_cells = _zeros_and_ones(algebra, factors.data)
         masks = int(factors.data_start[1:].searchsorted(plain_cells, "right")) if zeros else 0
-        self._tables = PlacedTables(
-            partition.tree.sizes, partition.scope_start, partition.scopes, np.concatenate(addresses), zeros, masks
-        )
+        rows = partition.scope_start, partition.scopes, np.concatenate(addresses), self._halved
+        self._tables = PlacedTables(partition.tree.sizes, *rows, zeros, masks)
 
     def batches(self, first: int) -> Iterator[range]:
         """Each sweep is a batch of its own."""
@@ -64,12 +64,10 @@ class Arena(Workspace):
             kernel.run(self._tables, self.partition.steps, steps.start, steps.stop, self.resources.threads)
 
     def _sweep(self, sweep: Sweep, kernel: CompiledKernel) -> None:
-        """If no factor changes when all its variables flip, no message does: its second half mirrors its first."""
-        output, threads = self.factor(self.partition.factors + sweep.steps[-1]), self.resources.threads
-        by_halves = output.scope[0] == sweep.carried[0] and len(output.values) % 2 == 0 and self._is_symmetric
-        run_sweep(sweep, self.partition, self._tables, kernel, threads, by_halves)
-        if by_halves:
-            mirror(output.values.reshape(-1), threads)
+        """If no factor changes when all its variables flip, no message does: its second half is not needed."""
+        output, first = self.partition.factors + sweep.steps[-1], self.partition.separator(sweep.steps[-1])[0]
+        self._halved[output] = self._is_symmetric and first == sweep.carried[0] and self._tables.sizes[first] % 2 == 0
+        run_sweep(sweep, self.partition, self._tables, kernel, self.resources.threads, bool(self._halved[output]))
 
     def recover(self, groups: Steps, chosen: range, assignment: Ints) -> None:
         kernel, first = self.resources.kernel_for(self._arithmetic.algebra), chosen.start
@@ -83,25 +81,48 @@ class Arena(Workspace):
 
     def _choose_from_table(self, group: Steps, kernel: CompiledKernel, assignment: Ints) -> None:
         """Many choices are quicker to multiply out as one table than to try one by one."""
-        algebra, sizes, count = self._arithmetic.algebra, self._tables.sizes, len(group.inputs)
+        algebra, sizes, inputs = self._arithmetic.algebra, self._tables.sizes, np.sort(group.inputs)
         free, given = group.summed[sizes[group.summed] > 1], ints(self.partition.scope(group.outputs[0]))
-        joint = aligned_empty(int(sizes[free].prod()), algebra.dtype)
-        tables = self._tables.take(np.sort(group.inputs)).with_table(free, joint.ctypes.data)
-        product = Steps(ints([count]), *ragged([[]]), *ragged([range(count)]))
+        halved, whole = inputs[self._halved[inputs]], inputs[~self._halved[inputs]]
+        slices = [self._slice(table, given, assignment) for table in halved.tolist()]
+        joint, tables = aligned_empty(int(sizes[free].prod()), algebra.dtype), self._tables.take(whole)
+        for scope, cells in [*slices, (free, joint)]:
+            tables = tables.with_table(scope, cells)
+        product = Steps(ints([len(inputs)]), *ragged([[]]), *ragged([range(len(inputs))]))
         piece = int(strides(sizes[given]) @ assignment[given])
         kernel.in_pieces(tables, product, given)(range(piece, piece + 1))
         assignment[group.summed] = 0
         assignment[free] = np.unravel_index(algebra.best(joint), sizes[free])
 
+    def _slice(self, table: int, given: Ints, assignment: Ints) -> tuple[Ints, Array]:
+        """The other variables of a halved message, and its cells where these have their values. They come last."""
+        scope, sizes = ints(self.partition.scope(table)), self._tables.sizes
+        free, fixed = np.split(scope, [len(scope) - among(scope, given).sum()])
+        rows = self._message(table).reshape(2, -1, sizes[fixed].prod())[0]
+        column = strides(sizes[fixed]) @ assignment[fixed]
+        return free, np.concatenate([rows[:, column], rows[::-1, -1 - column]])
+
     def factor(self, table: int) -> Potential:
-        step, scope = table - self.partition.factors, self.partition.scope(table)
-        if step < 0:
+        if table < self.partition.factors:
             cells = self._factors.data[self._factors.data_start[table] : self._factors.data_start[table + 1]]
         else:
-            cells = self._messages[self._offsets[step] :][: int(self.partition.message_cells[step])]
+            if self._halved[table]:
+                self._complete(ints([table]))
+            cells = self._message(table)
+        scope = self.partition.scope(table)
         return Potential(scope, cells.reshape(self.partition.tree.sizes[list(scope)]))
 
+    def _message(self, table: int) -> Array:
+        step = table - self.partition.factors
+        return self._messages[self._offsets[step] :][: int(self.partition.message_cells[step])]
+
+    def _complete(self, tables: Ints) -> None:
+        for table in tables[self._halved[tables]]:
+            halves, self._halved[table] = self._message(table).reshape(2, -1), False
+            halves[1] = halves[0, ::-1]
+
     def cells(self, steps: Ints) -> Array:
+        self._complete(self.partition.factors + steps)
         return self._messages[self._positions(steps)]
 
     def restore(self, steps: Ints, cells: Array) -> None:

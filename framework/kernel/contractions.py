@@ -46,11 +46,10 @@ class Contractions:
         if not self._outputs:
             return
         arrays = [np.ascontiguousarray(table.values) for table in self._tables]
-        addresses = ints([array.ctypes.data for array in arrays])
         outputs = ints(self._outputs)
         input_start = np.append(0, outputs - np.arange(len(outputs)))
         steps = Steps(outputs, *ragged(self._summed), input_start, np.delete(np.arange(len(arrays)), outputs))
-        tables = PlacedTables(self._sizes, *ragged([table.scope for table in self._tables]), addresses)
+        tables = PlacedTables.of(self._sizes, [table.scope for table in self._tables], arrays)
         self._resources.kernel_for(self._algebra).run(tables, steps, 0, len(outputs), self._resources.threads)
         self._tables, self._outputs, self._summed, self._cells = [], [], [], 0
         checkpoint()

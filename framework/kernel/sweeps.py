@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array, among, distinct, ints, owners, starts
+from ..base.arrays import among, distinct, ints, owners, starts
 from ..tables.compiled import PROGRAM_WORDS, CompiledKernel, share_out
 from ..tables.steps import PlacedTables
 from .partition import Partition
@@ -96,13 +96,3 @@ def run_sweep(
 
     joint_cells, wanted = partition.joint_cells[sweep.steps].sum() / (1 + half), pieces // (1 + half)
     share_out(worker, wanted, joint_cells, min(threads, math.ceil(wanted / _PIECES_A_THREAD)))
-
-
-def mirror(cells: Array, threads: int) -> None:
-    """Make the second half the reverse of the first."""
-    backwards = cells[::-1]
-
-    def copy(run: range) -> None:
-        backwards[run.start : run.stop] = cells[run.start : run.stop]
-
-    share_out(lambda: copy, len(cells) // 2, len(cells), threads)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..base.arrays import Ints
+from ..base.arrays import Flags, Ints
 from ..native import native
 from . import program as code
 from .gathering import Unit, describe_tile, describe_vectors
 
 # The columns of `rows`, which lists a step's inputs, its output, and the tables that some inputs are merged into.
-_PLACE, _GROUP, _MASK = range(3)
+_PLACE, _GROUP, _MASK, _MIDDLE, _COLUMNS = range(5)
 _UNMERGED, _NO_INPUT = -1, -2  # in place of a group
 
 TILE_BYTES = 4096  # a few tiles must fit the first-level cache together
@@ -36,6 +36,7 @@ def encode(
     scope_start: Ints,
     scopes: Ints,
     addresses: Ints,
+    halved: Flags,
     zeros: int,
     masks: int,
     outputs: Ints,
@@ -60,14 +61,14 @@ def encode(
     extent = np.empty(code.MAX_AXES, np.int64)
     group_axes = np.empty(MERGED_TABLES + 1, np.int64)
     capacity = 0
-    strides, rows = np.empty((0, code.MAX_AXES), np.int64), np.empty((0, 3), np.int64)
+    strides, rows = np.empty((0, code.MAX_AXES), np.int64), np.empty((0, _COLUMNS), np.int64)
     end = marks[0] = 0
     led = _number_axes(extent, 0, axis_of, sizes, leading, 0, len(leading), leading[:0])
     for step in range(first, last):
         count = input_start[step + 1] - input_start[step]
         if count + MERGED_TABLES >= capacity:
             capacity = 2 * count + MERGED_TABLES + 1
-            strides, rows = np.empty((capacity, code.MAX_AXES), np.int64), np.empty((capacity, 3), np.int64)
+            strides, rows = np.empty((capacity, code.MAX_AXES), np.int64), np.empty((capacity, _COLUMNS), np.int64)
 
         output = outputs[step]
         kept = _number_axes(extent, led, axis_of, sizes, scopes, scope_start[output], scope_start[output + 1], leading)
@@ -82,13 +83,14 @@ def encode(
                 if sizes[scopes[position]] > 1:
                     strides[row, axis_of[scopes[position]]] = stride
                     stride *= sizes[scopes[position]]
+            rows[row, _MIDDLE] = addresses[table] + stride // 2 * cell_bytes if halved[table] else code.NO_MIDDLE
 
         joint = 1
         for axis in range(led, axes):
             joint *= extent[axis]
         inner, tile = kept, 1
         wanted = max(_SHORTEST_TILE, min(TILE_BYTES // cell_bytes, joint // (4 * _MERGED_SHARE)))
-        while inner > led and strides[count, inner - 1] == tile:
+        while inner > led and strides[count, inner - 1] == tile and _can_mirror(rows, strides, count, inner - 1):
             longer = tile * extent[inner - 1]
             if tile > 1 and longer > wanted and (tile >= _SHORTEST_TILE // 2 or longer > LARGEST_TILE):
                 break
@@ -105,7 +107,7 @@ def encode(
         for group in range(groups):
             row = count + 1 + group
             rows[row, _PLACE] = scratch + group * MERGED_CELLS * cell_bytes
-            rows[row, _GROUP], rows[row, _MASK] = _UNMERGED, 1
+            rows[row, _GROUP], rows[row, _MASK], rows[row, _MIDDLE] = _UNMERGED, 1, code.NO_MIDDLE
             for member in range(count):
                 rows[row, _MASK] &= rows[member, _MASK] | (rows[member, _GROUP] != group)
             _lay_out_merged(strides, row, group_axes[group], extent, shape)
@@ -129,6 +131,14 @@ def _number_axes(
             axis_of[variable], extent[axes] = axes, sizes[variable]
             axes += 1
     return axes
+
+
+def _can_mirror(rows: Ints, strides: Ints, count: int, axis: int) -> bool:
+    """Whether a tile that takes in this axis still spans no more cells of a halved input than it has itself."""
+    fits = True
+    for row in range(count):
+        fits &= rows[row, _MIDDLE] == code.NO_MIDDLE or strides[row, axis] <= strides[count, axis]
+    return fits
 
 
 def _reuse_tiles(strides: Ints, count: int, extent: Ints, led: int, inner: int, axes: int) -> None:
@@ -236,6 +246,9 @@ def _emit(
                     words[stride_word + turn * (count + 1)] = strides[row, axis] * unit[0]
                     turn += 1
             words[record + code.ADDRESS], words[record + code.IS_MASK] = rows[row, _PLACE], rows[row, _MASK]
+            words[record + code.MIDDLE], words[record + code.SPAN] = rows[row, _MIDDLE], 1
+            for axis in range(inner, kept):
+                words[record + code.SPAN] += strides[row, axis] * (extent[axis] - 1)
             end = describe_tile(words, record, end, strides, row, extent, inner, kept, unit)
             varying += place < used and words[record + code.MODE] != code.CONSTANT
             if words[record + code.MODE] > code.CONTIGUOUS:

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from ..base.arrays import Array, Ints
+from ..base.arrays import Array, Flags, Ints
 from ..base.errors import OperatorError
 from ..native import NativeFunction, Specialised
 from ..native.contract import Attempt, fail
@@ -97,6 +97,15 @@ def _specialise(
         out, a = cells(target), cells(source)
         for i in range(count):
             out[i] = a[i]
+
+    def mirrored(source: int, middle: int) -> int:
+        """Where a cell lies, if its table is halved."""
+        return source if source < middle else 2 * middle - cell_bytes - source
+
+    def copy_backwards(target: int, source: int, count: int) -> None:
+        out, a = cells(target), cells(source - (count - 1) * cell_bytes)
+        for i in range(count):
+            out[i] = a[count - 1 - i]
 
     def writer(kind: int, scaled: bool) -> Any:
         """The loops for terms of one form. Left to itself, the compiler would compute all forms and then select."""
@@ -190,17 +199,20 @@ def _specialise(
         left_kind = _ANY
         for i in range(words[step + code.INPUTS]):
             record = records + code.RECORD * i
-            mode, source = words[record + code.MODE], sources[i]
+            mode, source, middle = words[record + code.MODE], sources[i], words[record + code.MIDDLE]
             if mode == code.CONSTANT:
                 continue
             if right:
                 term = left, right, kind, one
                 write(self, spares + spare * spacing, term, term, 0, zero, one, (tile, 0))
-                left, spare = spares + spare * spacing, (spare + 1) % 3
+                left, spare = spares + spare * spacing, (spare + 1) % code.SPARES_A_TERM
+            if source >= middle:
+                copy_backwards(spares + spare * spacing, mirrored(source, middle), words[record + code.SPAN])
+                source, spare = spares + spare * spacing, (spare + 1) % code.SPARES_A_TERM
             if mode != code.CONTIGUOUS and mode != code.IN_VECTORS:
                 indices = program + 8 * words[record + code.INDICES]
                 gather(spares + spare * spacing, source, mode, words[record + code.RUN], indices, tile)
-                source, spare = spares + spare * spacing, (spare + 1) % 3
+                source, spare = spares + spare * spacing, (spare + 1) % code.SPARES_A_TERM
             source_kind = _MASK if words[record + code.IS_MASK] else _ANY
             if not left:
                 left, left_kind = source, source_kind
@@ -225,21 +237,22 @@ def _specialise(
             count, tile, summed = words[step + code.INPUTS], words[step + code.TILE], words[step + code.SUMMED]
             records, spacing = step + code.HEADER + words[step + code.AXES], tile * cell_bytes + code.TILE_GAP
             vectors = program + 8 * words[step + code.VECTORS] if words[step + code.VECTORS] else 0
-            outputs = words[step + code.POSITIONS] // summed
+            outputs, total = words[step + code.POSITIONS] // summed, tiles + (code.SPARE_TILES - 1) * spacing
             each, rest = outputs // parts, outputs % parts  # apart, since `outputs * part` could overflow
             first, last = each * part + min(part, rest), each * (part + 1) + min(part + 1, rest)
             _set_odometer(program, step, work, first * summed)
             for _ in range(first, last):
                 # The first term waits for the second. Their sum then goes back and forth, to end in the target.
                 target, terms, earlier = sources[count], 0, (0, 0, _ABSENT, one)
-                into, other = (tiles + 6 * spacing, target) if summed % 2 else (target, tiles + 6 * spacing)
+                into, other = (total, target) if summed % 2 else (target, total)
                 for _ in range(summed):
                     scale = one
                     for i in range(count):
-                        if words[records + code.RECORD * i + code.MODE] == code.CONSTANT:
-                            scale = times(self, scale, cells(sources[i])[0])
+                        record = records + code.RECORD * i
+                        if words[record + code.MODE] == code.CONSTANT:
+                            scale = times(self, scale, cells(mirrored(sources[i], words[record + code.MIDDLE]))[0])
                     if scale != zero or adds_zeros:
-                        spares = tiles + 3 * spacing * (terms > 0)
+                        spares = tiles + code.SPARES_A_TERM * spacing * (terms > 0)
                         left, right, kind = last_tiles(self, program, step, work, spares, zero, one)
                         term = left, right, kind, scale
                         if terms:
@@ -265,6 +278,7 @@ def _specialise(
         scope_start: Ints,
         scopes: Ints,
         addresses: Ints,
+        halved: Flags,
         _zeros: int,
         _masks: int,
         block_start: Ints,
@@ -284,9 +298,11 @@ def _specialise(
                 _decode(assignment, choice, sizes, blocks, block_start[block], block_start[block + 1])
                 total = one
                 for position in range(input_start[block], input_start[block + 1]):
-                    table, cell = inputs[position], 0
+                    table, cell, length = inputs[position], 0, 1
                     for at in range(scope_start[table], scope_start[table + 1]):
-                        cell = cell * sizes[scopes[at]] + assignment[scopes[at]]
+                        cell, length = cell * sizes[scopes[at]] + assignment[scopes[at]], length * sizes[scopes[at]]
+                    if halved[table]:
+                        cell = min(cell, length - 1 - cell)
                     total = times(self, total, cells(addresses[table])[cell])
                 if plus(self, best, total) != best:
                     best, best_choice = total, choice

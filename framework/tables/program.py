@@ -9,8 +9,9 @@ each odometer axis, and the byte offsets within a tile of the inputs that need g
 
 # The header's words.
 NEXT, INPUTS, AXES, TILE, SUMMED, POSITIONS, VECTORS, HEADER = range(8)
-# The words of a table's record.
-ADDRESS, MODE, RUN, INDICES, IS_MASK, RECORD = range(6)
+# The words of a table's record. A halved table ends at its `MIDDLE`, and so many cells of it make the `SPAN` of a tile.
+ADDRESS, MODE, RUN, INDICES, IS_MASK, MIDDLE, SPAN, RECORD = range(8)
+NO_MIDDLE = 2**63 - 1
 # How an input lies within a tile: the same in every cell; in place; in runs of equal or of consecutive cells; in
 # small groups that are each one vector, whose words or bytes are shuffled alike; anyhow; or in vectors that go
 # straight into the arithmetic, as the step's `VECTORS` say.
@@ -19,5 +20,6 @@ CONSTANT, CONTIGUOUS, EQUAL_RUNS, CONSECUTIVE_RUNS, SHUFFLED_WORDS, SHUFFLED_BYT
 IS_WHOLE, PATTERN, OFFSETS = 0, 1, 5
 
 MAX_AXES = 64
-SPARE_TILES = 7  # three for each of two products, and one for their sum
+SPARES_A_TERM = 4
+SPARE_TILES = 2 * SPARES_A_TERM + 1  # for two products and their sum
 TILE_GAP = 64  # between buffers, since a shuffle writes whole vectors

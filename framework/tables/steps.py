@@ -1,10 +1,11 @@
 """Contractions described by flat arrays, so that an executor can take many in one call."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Ints, select_rows
+from ..base.arrays import Array, Flags, Ints, ints, ragged, select_rows
 
 
 class PlacedTables(NamedTuple):
@@ -14,22 +15,29 @@ class PlacedTables(NamedTuple):
     scope_start: Ints
     scopes: Ints
     addresses: Ints
+    halved: Flags
+    """Of these only the first half is stored, as the second is its reverse. A step must sum over their first axis."""
     zeros: bool = True
     """Whether they may hold the algebra's zero, which makes it worth looking for tiles to skip."""
     masks: int = 0
     """So many of the first hold only zero and one. To multiply by such a table is to select, which may be quicker."""
 
+    @classmethod
+    def of(cls, sizes: Ints, scopes: Sequence[Sequence[int]], arrays: Sequence[Array]) -> "PlacedTables":
+        return cls(sizes, *ragged(scopes), ints([array.ctypes.data for array in arrays]), np.zeros(len(arrays), bool))
+
     def take(self, numbers: Ints) -> "PlacedTables":
         """Only these, which are in ascending order."""
         scope_start, positions = select_rows(self.scope_start, numbers)
-        masks = int(numbers.searchsorted(self.masks))
-        return PlacedTables(self.sizes, scope_start, self.scopes[positions], self.addresses[numbers], self.zeros, masks)
+        rows = scope_start, self.scopes[positions], self.addresses[numbers], self.halved[numbers]
+        return PlacedTables(self.sizes, *rows, self.zeros, int(numbers.searchsorted(self.masks)))
 
-    def with_table(self, scope: Ints, address: int) -> "PlacedTables":
+    def with_table(self, scope: Ints, cells: Array) -> "PlacedTables":
         return self._replace(
             scope_start=np.append(self.scope_start, self.scope_start[-1] + len(scope)),
             scopes=np.append(self.scopes, scope),
-            addresses=np.append(self.addresses, address),
+            addresses=np.append(self.addresses, cells.ctypes.data),
+            halved=np.append(self.halved, False),
         )
 
 

@@ -13,14 +13,16 @@ from eliminant.kernel import arena, partition, retention, sweeps
 
 @pytest.fixture
 def swept(monkeypatch):
-    """Sizes at which small grids have sweeps. The value is the list of those that ran."""
+    """Sizes at which small grids have sweeps. The value lists those that ran, and whether by half."""
     small = {"_LARGE_BYTES": 256, "_PIECE_BYTES": 512, "_SHORTEST_RUN_BYTES": 0, "_SHORTEST": 2, "_FEWEST_PIECES": 2}
     for name, value in small.items():
         monkeypatch.setattr(sweeps, name, value)
     monkeypatch.setattr(partition, "_LARGE_MESSAGE", 0)
     monkeypatch.setattr(partition, "SMALL_MESSAGE", 20)
     ran = []
-    monkeypatch.setattr(arena, "run_sweep", lambda sweep, *rest: ran.append(sweep) or sweeps.run_sweep(sweep, *rest))
+    monkeypatch.setattr(
+        arena, "run_sweep", lambda *given: ran.append((given[0], given[-1])) or sweeps.run_sweep(*given)
+    )
     return ran
 
 
@@ -58,7 +60,7 @@ def test_sweeps_equal_single_steps(swept, task, sliced):
         assert np.allclose(np.array(result.value, float), np.array(expected, float), rtol=1e-11)
         if task == "optimize":
             assert el.solve(model, evidence=result.assignment).value == expected
-    assert len(swept) > 6 and len({len(sweep.steps) for sweep in swept}) > 1
+    assert len(swept) > 6 and len({len(sweep.steps) for sweep, _ in swept}) > 1
 
 
 def even_grid(seed, form):
@@ -79,14 +81,35 @@ def even_grid(seed, form):
 
 @pytest.mark.parametrize("task", ["optimize", "weighted-count"])
 @pytest.mark.parametrize("form", ["tables", "products", "field", "rule"])
-def test_only_symmetric_messages_are_mirrored(swept, monkeypatch, form, task):
-    mirrored = []
-    monkeypatch.setattr(arena, "mirror", lambda *given: mirrored.append(sweeps.mirror(*given)))
+def test_only_symmetric_messages_are_halved(swept, form, task):
     for seed in range(4):
         model, options = even_grid(seed, form), {"order": "cuthill-mckee", "method": "elimination", "simplify": False}
         result = el.solve(model, task, executor="compiled", threads=1 + seed % 2, **options)
         assert result.value == el.solve(model, task, executor="numpy", **options).value
-    assert swept and bool(mirrored) == (form in ("tables", "products"))
+    assert swept and any(half for _, half in swept) == (form in ("tables", "products"))
+
+
+@pytest.mark.parametrize("few_choices", [3, np.inf])
+@pytest.mark.parametrize("seed", range(12))
+def test_solutions_are_read_from_halved_messages(swept, monkeypatch, few_choices, seed):
+    """On graphs whose large messages meet each other, are merged into larger ones, and wait for later slices."""
+    monkeypatch.setattr(arena, "_FEW_CHOICES", few_choices)
+    monkeypatch.setattr(retention, "SMALL_MESSAGE", 20)
+    monkeypatch.setattr(retention, "_GROUP_SHARE", 2)
+    rng, draw, model = random.Random(seed), np.random.default_rng(seed), el.Model()
+    sizes = [rng.choice([2] * 12 + [1, 3, 4]) for _ in range(110)]
+    for at, size in enumerate(sizes):
+        model.declare([at], range(size))
+    edges = [(a, b) for a in range(110) for b in (a + 1, a + 10) if b < 110 and rng.random() < 0.95]
+    for a, b in [*edges, *(rng.sample(range(110), 2) for _ in range(seed % 4))]:
+        costs = draw.integers(0, 50 if seed % 3 else 10**6, (sizes[a], sizes[b]))
+        model.minimize(el.Table([a, b], costs + np.flip(costs)))
+    options = {"order": ["min-fill", "cuthill-mckee"][seed % 2], "method": "elimination", "simplify": False}
+    plain = el.solve(model, executor="numpy", **options)
+    for memory in (None, 0.7 * plain.peak_bytes):
+        result = el.solve(model, executor="compiled", threads=1 + seed % 2, memory=memory, **options)
+        assert result.value == plain.value == el.solve(model, evidence=result.assignment).value
+    assert any(half for _, half in swept)
 
 
 @pytest.mark.parametrize("seed", range(40))
