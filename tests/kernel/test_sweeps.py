@@ -19,10 +19,8 @@ def swept(monkeypatch):
         monkeypatch.setattr(sweeps, name, value)
     monkeypatch.setattr(partition, "_LARGE_MESSAGE", 0)
     monkeypatch.setattr(partition, "SMALL_MESSAGE", 20)
-    ran = []
-    monkeypatch.setattr(
-        arena, "run_sweep", lambda *given: ran.append((given[0], given[-1])) or sweeps.run_sweep(*given)
-    )
+    ran, run = [], sweeps.run_sweep
+    monkeypatch.setattr(arena, "run_sweep", lambda *given: ran.append((given[0], given[-1])) or run(*given))
     return ran
 
 
