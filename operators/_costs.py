@@ -10,7 +10,7 @@ import numpy as np
 
 from eliminant import Semiring
 from eliminant.base import reals
-from eliminant.base.arrays import Array, Ints, among
+from eliminant.base.arrays import Array, Ints, among, lengths
 from eliminant.kit import Costs, Evaluator, Factors, LeastCost, Network, Price, price_of
 from eliminant.network.factors import flipped
 
@@ -39,16 +39,22 @@ class _LeastTinyCost(LeastCost):
 
 _WIDE, _NARROW, _TINY = LeastCost(), _LeastSmallCost(), _LeastTinyCost()
 # What was worked out for the price serves the run too.
-_priced: WeakKeyDictionary[Network, tuple[Semiring, tuple[Costs, LeastCost] | None]] = WeakKeyDictionary()
+_priced: WeakKeyDictionary[Network, tuple[Semiring, tuple[Costs, list[LeastCost]] | None]] = WeakKeyDictionary()
 
 
-def least_cost(costs: Costs) -> LeastCost:
-    """The narrowest semiring that adds these costs without further rounding."""
+def _attempts(costs: Costs) -> list[LeastCost]:
+    """The semirings to try in turn, until one finds a least cost. The last can add all these costs without rounding.
+
+    Sums that stop at a ceiling still give any least cost below it, and a least cost is seldom above the average.
+    """
     if not costs.integral:
-        return _WIDE
+        return [_WIDE]
     finite = costs.tables.with_data(np.where(np.isfinite(costs.tables.data), costs.tables.data, 0))
     most = finite.fold(np.maximum).sum()
-    return _TINY if most < _TINY.zero and finite.data.min(initial=0) == 0 else _NARROW if most <= 2**24 else _WIDE
+    safe = _NARROW if most <= 2**24 else _WIDE
+    if finite.data.min(initial=0) < 0 or (finite.fold(np.add) / lengths(finite.data_start)).sum() >= _TINY.zero:
+        return [safe]
+    return [_TINY] if most < _TINY.zero else [_TINY, safe]
 
 
 def as_costs(network: Network, costs: Costs) -> Network:
@@ -66,26 +72,28 @@ class CostMinimiser(Semiring):
     def evaluate(self, elimination: Evaluator) -> Any:
         if (restated := elimination.once(self._restated)) is None:
             return elimination.run(self)
-        value, semiring, network = restated
-        least = elimination.run(semiring, network)
-        return value(math.inf if least == semiring.zero else least)
+        value, attempts, network = restated
+        for semiring in attempts[-1:] if elimination.kept else attempts:
+            if (least := elimination.run(semiring, network)) != semiring.zero:
+                return value(least)
+        return value(math.inf)
 
-    def _restated(self, network: Network) -> tuple[Callable[[float], Any], LeastCost, Network] | None:
-        if (found := self._least_costs(network)) is None:
+    def _restated(self, network: Network) -> tuple[Callable[[float], Any], list[LeastCost], Network] | None:
+        if (found := self._costs_and_attempts(network)) is None:
             return None
-        costs, semiring = found
-        if even := _with_symmetric_tables(costs, network.sizes):
-            costs, semiring = min((even, least_cost(even)), found, key=lambda own: price_of(own[1].dtype).cell_bytes)
-        return costs.value, semiring, as_costs(network, costs)
+        if even := _with_symmetric_tables(found[0], network.sizes):
+            found = min((even, _attempts(even)), found, key=lambda own: price_of(own[1][0].dtype).cell_bytes)
+        costs, attempts = found
+        return costs.value, attempts, as_costs(network, costs)
 
     def price(self, network: Network) -> Price:
-        found = self._least_costs(network)
-        return price_of(object if found is None else found[1].dtype)
+        found = self._costs_and_attempts(network)
+        return price_of(object if found is None else found[1][0].dtype)
 
-    def _least_costs(self, network: Network) -> tuple[Costs, LeastCost] | None:
+    def _costs_and_attempts(self, network: Network) -> tuple[Costs, list[LeastCost]] | None:
         if (known := _priced.get(network)) is None or known[0] is not self:
             costs = self.costs(network)
-            known = _priced[network] = self, costs and (costs, least_cost(costs))
+            known = _priced[network] = self, costs and (costs, _attempts(costs))
         return known[1]
 
 

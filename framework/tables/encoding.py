@@ -75,7 +75,7 @@ def encode(
         axes = _number_axes(extent, kept, axis_of, sizes, summed, summed_start[step], summed_start[step + 1], leading)
         for row in range(count + 1):
             table = inputs[input_start[step] + row] if row < count else output
-            rows[row, _PLACE], rows[row, _GROUP], rows[row, _MASK] = addresses[table], _NO_INPUT, table < masks
+            rows[row, _PLACE], rows[row, _GROUP], rows[row, _MASK] = addresses[table], _UNMERGED, table < masks
             for axis in range(axes):
                 strides[row, axis] = 0
             stride = 1
@@ -84,6 +84,7 @@ def encode(
                     strides[row, axis_of[scopes[position]]] = stride
                     stride *= sizes[scopes[position]]
             rows[row, _MIDDLE] = addresses[table] + stride // 2 * cell_bytes if halved[table] else code.NO_MIDDLE
+        rows[count, _GROUP] = _NO_INPUT
 
         joint = 1
         for axis in range(led, axes):
@@ -103,7 +104,9 @@ def encode(
         if joint >= _WORTH_REUSING * tile:
             _reuse_tiles(strides, count, extent, led, inner, axes)
         merge_limit, shape = min(MERGED_CELLS, joint // _MERGED_SHARE) // tile, (led, inner, kept, axes)
-        groups = _group_inputs(rows, group_axes, strides, count, extent, shape, merge_limit, zeros)
+        groups = 0
+        if merge_limit:
+            groups = _group_inputs(rows, group_axes, strides, count, extent, shape, merge_limit, zeros)
         for group in range(groups):
             row = count + 1 + group
             rows[row, _PLACE] = scratch + group * MERGED_CELLS * cell_bytes
@@ -181,8 +184,6 @@ def _group_inputs(
                     in_tile = True
                 else:
                     outer |= 1 << axis
-        if not following:
-            rows[row, _GROUP] = _UNMERGED
         if in_tile == following:  # it belongs to the other round
             continue
         group_axes[groups] = 0

@@ -337,6 +337,8 @@ def _turn_odometer(program: int, step: int, work: int) -> None:
 
 
 def _decode(assignment: Ints, choice: int, sizes: Ints, variables: Ints, first: int, last: int) -> None:
-    for position in range(last - 1, first - 1, -1):
+    for position in range(last - 1, first, -1):
         size = sizes[variables[position]]
         assignment[variables[position]], choice = choice % size, choice // size
+    if last > first:
+        assignment[variables[first]] = choice

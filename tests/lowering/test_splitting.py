@@ -1,4 +1,6 @@
+import itertools
 import math
+from random import Random
 
 import numpy as np
 import pytest
@@ -9,7 +11,7 @@ from network_oracle import network_solutions
 import eliminant as el
 from eliminant.base import tuning
 from eliminant.base.errors import LimitError
-from eliminant.lowering.tables import chains
+from eliminant.lowering.tables import chains, sums
 from eliminant.lowering.tables.splitting import split, wide_constraints
 from eliminant.network.factors import Factors
 from eliminant.network.network import Network, Sum
@@ -21,13 +23,13 @@ def random_network(random):
     sizes = [random.choice([1, 2, 2, 3]) for _ in range(5)] + [random.choice([2, 10])]
     scopes = [random.sample(range(6), random.randint(1, 6)) for _ in range(random.randint(0, 3))]
     clauses = Factors.of(scopes, [np.array([random.randrange(sizes[v]) for v in scope]) for scope in scopes], np.int64)
-    sums, scale = [], random.choice([1, 2**13, 2**29, 2**61, 10**40])
+    rows, scale = [], random.choice([1, 2**13, 2**29, 2**61, 10**40])
     for _ in range(random.randint(0, 2)):
         scope = tuple(random.sample(range(6), random.randint(0, 6)))
         amounts = tuple(tuple(scale * random.randint(-3, 3) for _ in range(sizes[v])) for v in scope)
         lower = random.randint(-12, 3)
-        sums.append(Sum(scope, amounts, scale * lower, scale * (lower + random.choice([0, 2, 10, 10**9]))))
-    return Network(np.array(sizes), clauses=clauses, sums=tuple(sums)).replace(shown=np.ones(6, bool))
+        rows.append(Sum(scope, amounts, scale * lower, scale * (lower + random.choice([0, 2, 10, 10**9]))))
+    return Network(np.array(sizes), clauses=clauses, sums=tuple(rows)).replace(shown=np.ones(6, bool))
 
 
 @settings(derandomize=True, deadline=None, database=None, max_examples=120)
@@ -40,6 +42,21 @@ def test_helpers_change_no_solution_and_no_count(random, cells):
     assert narrow.shown.tolist() == [True] * len(narrow)
     found = sorted(solution[:6].tolist() for solution in network_solutions(narrow))
     assert found == sorted(solution.tolist() for solution in network_solutions(network))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_sums_that_are_tabulated_together_give_each_its_own_table(monkeypatch, seed):
+    monkeypatch.setattr(sums, "_LONG_VECTOR", 6)
+    monkeypatch.setattr(sums, "_SUMS_AT_ONCE", 40)
+    draw, rows = Random(seed), []
+    shapes = [[draw.randint(1, 4) for _ in range(draw.randint(0, 5))] for _ in range(3)]
+    for shape in sorted(draw.choices(shapes, k=20)):
+        scale = draw.choice([1, 1, 1, 2**12, 2**28, 10**30])
+        amounts = tuple(tuple(scale * draw.randint(-3, 3) for _ in range(size)) for size in shape)
+        lower = scale * draw.randint(-12, 5)
+        rows.append(Sum(tuple(range(len(shape))), amounts, lower, lower + scale * draw.choice([0, 3, 10**9])))
+    for row, table in zip(rows, sums.sum_tables(rows), strict=True):
+        assert table.tolist() == [row.lower <= sum(own) <= row.upper for own in itertools.product(*row.amounts)]
 
 
 def binary_sum(coefficients, lower, upper):

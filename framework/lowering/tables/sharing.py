@@ -247,6 +247,8 @@ def _with_constants(op: str, parts: Summands, stated: Summands) -> Node:
 
 def _link_prefixes(sums: Sequence[_Sum], rank: dict[_Operand, int]) -> None:
     """Build the trie of these sums, if it is much smaller than they are. In sorted order, neighbours share most."""
+    if len({_ratio(*map(own.parts.__getitem__, own.order[:2])) for own in sums}) == len(sums):
+        return  # no two begin alike
     keys = {own: _key(own, rank) for own in sums}
     ordered = sorted(sums, key=keys.__getitem__)
     common = [_common_length(keys[a], keys[b]) for a, b in pairwise(ordered)]

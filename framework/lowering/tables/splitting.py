@@ -10,7 +10,7 @@ from ...network.factors import Factors
 from ...network.network import FAMILIES, Network, Sum
 from .assembly import Assembly
 from .chains import add_links
-from .sums import sum_chain, sum_table
+from .sums import sum_chain, sum_tables
 
 _DOMINANT_SIZE = 8
 
@@ -34,7 +34,7 @@ def split(network: Network, rank: Ints, cells: float) -> Network:
         of = network.levels.of
         rank = np.lexsort((np.pad(rank, (0, len(of) - len(rank))), of)).argsort()
     assembly = Assembly(network.sizes, network.levels)
-    tables: dict[tuple[int, ...], Flags] = {}
+    narrow = []
     for row in network.sums:
         checkpoint()
         if not all(row.amounts):
@@ -44,14 +44,22 @@ def split(network: Network, rank: Ints, cells: float) -> Network:
             _add_sum_chain(assembly, row, rank)
             assembly.place_helpers(row.scope, first_helper)
         else:
-            order = sorted(range(len(row.scope)), key=row.scope.__getitem__)
-            table = sum_table([row.amounts[at] for at in order], row.lower, row.upper)
-            merged = tables.setdefault(tuple(sorted(row.scope)), table)
-            if merged is not table:
-                merged &= table
+            narrow.append(_ascending(row))
+    tables: dict[tuple[int, ...], Flags] = {}
+    for row, table in zip(narrow, sum_tables(narrow), strict=True):
+        checkpoint()
+        if (merged := tables.setdefault(row.scope, table)) is not table:
+            merged &= table
     for scope, table in tables.items():
         assembly.add_table(scope, table)
     return assembly.added_to(network.replace(sums=()))
+
+
+def _ascending(row: Sum) -> Sum:
+    if (scope := tuple(sorted(row.scope))) == row.scope:
+        return row
+    amounts = dict(zip(row.scope, row.amounts, strict=True))
+    return Sum(scope, tuple(map(amounts.__getitem__, scope)), row.lower, row.upper)
 
 
 def is_wide(row: Sum, cells: float) -> bool:

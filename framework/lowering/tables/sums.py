@@ -1,9 +1,10 @@
 """Sums as tables and as chains of partial sums."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from itertools import accumulate, product
+from functools import reduce
+from itertools import accumulate, chain, groupby, islice, product
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -17,6 +18,7 @@ Amounts = Sequence[Sequence[int]]
 """For each variable, what each of its values adds."""
 
 _OUTER_SUM_FROM = 64  # for fewer sums, Python's lists are quicker than NumPy
+_LONG_VECTOR, _SUMS_AT_ONCE = 4096, 1 << 17  # NumPy compares shorter vectors at half the speed
 
 
 class Total(NamedTuple):
@@ -53,11 +55,41 @@ class Total(NamedTuple):
 
 def sum_table(amounts: Amounts, lower: int, upper: int) -> Flags:
     """Whether the sum is within its bounds, for each combination of values."""
-    lows, highs, half = [*map(min, amounts)], [*map(max, amounts)], len(amounts) // 2
-    least, greatest, reach = sum(lows), sum(highs), sum(map(abs, lows + highs))
+    (least, greatest, dtype), half = _extent(amounts), len(amounts) // 2
+    left, right = all_sums(amounts[:half], dtype), all_sums(amounts[half:], dtype)
+    return _pairs_within(left, right, (lower, upper), (least, greatest))
+
+
+def sum_tables(rows: Sequence[Sum]) -> Iterator[Flags]:
+    """The `sum_table` of each. Neighbours of one shape share their calls of NumPy, which outlast the arithmetic."""
+    for shape, alike in groupby(rows, lambda row: [*map(len, row.amounts)]):
+        cut = sum(math.prod(shape[at + 1 :]) >= _LONG_VECTOR for at in range(len(shape)))
+        while batch := [*islice(alike, max(1, _SUMS_AT_ONCE // math.prod(shape[cut:])))]:
+            extents = [_extent(row.amounts) for row in batch]
+            dtype = np.result_type(*{dtype for *_, dtype in extents})
+            listed = np.array([[*chain.from_iterable(row.amounts)] for row in batch], dtype)
+            columns = np.split(listed, [*accumulate(shape)], axis=1)[:-1]
+            none = np.zeros((len(batch), 1), dtype)
+            sides = (reduce(_outer_sums, own[::-1], none) for own in (columns[:cut], columns[cut:]))
+            for row, (least, greatest, _), left, right in zip(batch, extents, *sides, strict=True):
+                yield _pairs_within(left, right, (row.lower, row.upper), (least, greatest))
+
+
+def _outer_sums(inner: Array, outer: Array) -> Array:
+    return np.asarray(outer[:, :, None] + inner[:, None]).reshape(len(inner), -1)
+
+
+def _extent(amounts: Amounts) -> tuple[int, int, np.dtype[Any]]:
+    """The least and the greatest sum, and the narrowest type for the differences of partial sums."""
+    lows, highs = [*map(min, amounts)], [*map(max, amounts)]
+    reach = sum(map(abs, lows + highs))
     dtype = np.dtype(np.int16 if reach < 2**14 else np.int32) if reach < 2**30 else _dtype(amounts)
-    left, right = all_sums(amounts[:half], dtype)[:, None], all_sums(amounts[half:], dtype)
-    # Comparing two short vectors spares writing the sums themselves.
+    return sum(lows), sum(highs), dtype
+
+
+def _pairs_within(left: Array, right: Array, bounds: tuple[int, int], span: tuple[int, int]) -> Flags:
+    """Whether each sum of one of either is within the bounds. Comparing the vectors spares writing the sums."""
+    (lower, upper), (least, greatest), left = bounds, span, left[:, None]
     if lower > greatest or upper < least:
         return np.zeros(left.size * right.size, np.bool_)
     allowed: Flags
