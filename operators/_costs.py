@@ -28,6 +28,7 @@ class _LeastTinyCost(LeastCost):
 
     dtype = np.uint16
     zero, one = int(_FULL), 0
+    plus: Any = np.minimum  # far quicker in NumPy than `where`, which only floats need
 
     @staticmethod
     def times(a: Any, b: Any) -> Any:

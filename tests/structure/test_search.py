@@ -13,6 +13,7 @@ from eliminant.base.work import Budget
 from eliminant.structure.buckets import bucket_tree, staged
 from eliminant.structure.graph import Graph
 from eliminant.structure.orderings.annealing import annealed, piece_around
+from eliminant.structure.orderings.sweep import cuthill_mckee, red_black
 from eliminant.structure.search import OrderSearch, choose_order
 from eliminant.structure.width import best_tree, narrowest
 
@@ -122,3 +123,11 @@ def test_a_search_goes_on_where_it_stopped_and_does_not_keep_its_graph():
     gone = weakref.ref(graph)
     del graph
     assert gone() is None
+
+
+def test_red_black_makes_a_sweep_of_a_grid_cheaper_at_the_same_width():
+    graph = flat(nx.grid_2d_graph(14, 40))
+    plain = min((bucket_tree(graph, cuthill_mckee(graph, mirrored=m)) for m in (False, True)), key=lambda t: t.cells)
+    trees = [bucket_tree(graph, red_black(graph, plain.order, parity)) for parity in (0, 1)]
+    assert min(tree.cells for tree in trees) < 0.7 * plain.cells
+    assert min(tree.width for tree in trees) <= plain.width

@@ -13,11 +13,12 @@ from ..buckets import BucketTree, bounded_tree, bucket_tree, staged
 from ..graph import Graph
 from .annealing import annealed, log_cost, piece_around
 from .greedy import Greedy, Rule, size_weights
-from .sweep import components, cuthill_mckee, lengthwise
+from .sweep import components, cuthill_mckee, lengthwise, red_black
 
 _SMALLEST_PIECE, _LARGEST_PIECE = 64, 1536
 _FEWEST_SWEEPS = 30
 _MAX_ENTRIES = 2**25
+_PROMISING = 4  # times the fewest cells so far
 # Temperatures, in bits: the ranges in which a run starts, and where it ends.
 _HOT, _WARM, _COLD = (0.7, 2.5), (0.35, 1.2), 0.12
 _SWEEPS_TO_MELT, _SHARPEST = 300, 2.0
@@ -68,7 +69,12 @@ class LocalSearch:
         sources = self._rng.permutation(len(self._graph))
         plain = self._offer(cuthill_mckee(self._graph, sources))
         mirrored = plain and self._offer(cuthill_mckee(self._graph, sources, mirrored=True))
-        return min(plain, mirrored, key=self._cost) if plain and mirrored else plain
+        if not (plain and mirrored):
+            return plain
+        trees = [better := min(plain, mirrored, key=self._cost)]
+        if better.cells <= _PROMISING * self.best.cells:
+            trees += filter(None, (self._offer(red_black(self._graph, better.order, parity)) for parity in (0, 1)))
+        return min(trees, key=self._cost)
 
     def _leaning_greedy(self) -> BucketTree | None:
         """Greedy, but inclined to work from one end: local savings with few fronts that must meet."""

@@ -36,6 +36,17 @@ def cuthill_mckee(graph: Graph, sources: Ints | None = None, *, mirrored: bool =
     return breadth_first(graph, _far_ends(graph, _far_ends(graph, sources)))[0]
 
 
+def red_black(graph: Graph, sweep: Ints, parity: int) -> Ints:
+    """A breadth-first order with every other level moved to the front, but for the vertices with neighbours in it.
+
+    Those are cheap to eliminate, and on a grid the rest then takes half as many large buckets of the same width.
+    """
+    level = breadth_first(graph, sweep)[1]
+    is_tied = reduce_rows(np.logical_or, graph.start, level[graph.neighbours] == level.repeat(graph.degrees), False)
+    stays = (is_tied | (level % 2 != parity))[sweep]
+    return np.concatenate([sweep[~stays], sweep[stays]])
+
+
 def lengthwise(graph: Graph, sources: Ints) -> Floats:
     """Each vertex's position between two far ends of its component, in edges, smoothed so that fronts are even."""
     one_end = _far_ends(graph, sources)
