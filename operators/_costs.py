@@ -53,7 +53,8 @@ def _attempts(costs: Costs) -> list[LeastCost]:
     finite = costs.tables.with_data(np.where(np.isfinite(costs.tables.data), costs.tables.data, 0))
     most = finite.fold(np.maximum).sum()
     safe = _NARROW if most <= 2**24 else _WIDE
-    if finite.data.min(initial=0) < 0 or (finite.fold(np.add) / lengths(finite.data_start)).sum() >= _TINY.zero:
+    average = (finite.fold(np.add) / np.maximum(lengths(finite.data_start), 1)).sum()
+    if finite.data.min(initial=0) < 0 or average >= _TINY.zero:
         return [safe]
     return [_TINY] if most < _TINY.zero else [_TINY, safe]
 

@@ -4,7 +4,6 @@ At a *stop* between two buckets, few cells are waiting. Once the primes so far c
 the pass for every later prime begins there.
 """
 
-import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -13,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from eliminant import Semiring
-from eliminant.base.arrays import Ints
+from eliminant.base.arrays import Array, Ints
 from eliminant.kit import Evaluator, Network, price_of
 from eliminant.planning.elimination import Elimination
 
@@ -31,8 +30,7 @@ class _Stop:
     """The waiting numbers are kept as digits whose radices are the primes (Garner, 1959)."""
 
     step: int
-    cells: float
-    wanted: float = math.inf
+    wanted: float
     """How many primes cover them."""
     primes: list[int] = field(default_factory=list)
     digits: list[Ints] = field(default_factory=list)
@@ -60,8 +58,8 @@ class Relay:
 
     def __init__(self, elimination: Elimination) -> None:
         self._elimination, self._partition = elimination, elimination.footprint.partition
-        narrows = self._partition.narrows(_STOPS, _MOST_WAITING)
-        self._stops = [*itertools.starmap(_Stop, narrows.items())]
+        self._narrows = self._partition.narrows(_STOPS, _MOST_WAITING)
+        self._stops: list[_Stop] = []
 
     @classmethod
     def of(cls, evaluator: Evaluator) -> "Relay | None":
@@ -70,7 +68,7 @@ class Relay:
         return cls(evaluator) if _SHORTEST_PASS < evaluator.seconds(price_of(Modular.dtype)) < math.inf else None
 
     def run(self, semiring: Semiring, network: Network) -> Any:
-        if self._stops and self._elimination.is_unsliced(semiring):
+        if self._narrows and self._elimination.is_unsliced(semiring):
             if isinstance(semiring, Modular):
                 return self._residue(semiring, network)
             if isinstance(semiring, Floats | WideFloats):
@@ -78,28 +76,27 @@ class Relay:
         return self._elimination.run(semiring, network)
 
     def _estimate(self, floats: Semiring, network: Network) -> Any:
-        total, waiting = self._elimination.run_past(floats, network, [stop.step for stop in self._stops])
-        if math.isfinite(bits := greatest_bits(np.array([total], waiting[0].dtype))):
-            for stop, cells in zip(self._stops, waiting, strict=True):
-                stop.wanted = np.ceil((greatest_bits(cells) + 1) / PRIME_BITS)  # a bit for the rounding
-            self._stops = [*self._worthwhile(bits / PRIME_BITS)]
+        total, waiting = self._elimination.run_past(floats, network, self._narrows)
+        if 2 < (primes := greatest_bits(np.array([total], waiting[0].dtype)) / PRIME_BITS) < math.inf:
+            self._stops = [*self._worthwhile_stops(waiting, primes)]
         return total
 
-    def _worthwhile(self, primes: float) -> Iterator[_Stop]:
+    def _worthwhile_stops(self, estimates: list[Array], primes: float) -> Iterator[_Stop]:
         work, before = self._partition.work * price_of(Modular.dtype).cell_seconds, 0.0
         room = _SHARE_OF_MEMORY * self._elimination.memory / _STOPS
-        for stop in self._stops:
-            saved, digits = (primes - stop.wanted) * (work[stop.step - 1] - before), stop.wanted * stop.cells
-            if saved > stop.wanted * (_PRIME_WORK + _DIGIT_WORK * digits) and 8 * digits < room:
-                before = work[stop.step - 1]
-                yield stop
+        for step, cells in zip(self._narrows, estimates, strict=True):
+            wanted = np.ceil((greatest_bits(cells) + 1) / PRIME_BITS)  # one more bit covers the rounding
+            saved, digits = (primes - wanted) * (work[step - 1] - before), wanted * len(cells)
+            if 8 * digits < room and saved > wanted * (_PRIME_WORK + _DIGIT_WORK * digits):
+                before = work[step - 1]
+                yield _Stop(step, wanted)
 
     def _residue(self, ring: Modular, network: Network) -> Any:
-        prime, start = int(ring.prime), None
-        for stop in [stop for stop in self._stops if stop.is_known][-1:]:
-            self._stops = [other for other in self._stops if other.step >= stop.step]
-            start = stop.step, ring.lift_weight(stop.modulo(prime)).astype(ring.dtype)
-        ahead = self._stops[bool(start) :]
+        prime, ahead, start = int(ring.prime), self._stops, None
+        if known := [place for place, stop in enumerate(self._stops) if stop.is_known]:
+            self._stops = self._stops[known[-1] :]
+            first, *ahead = self._stops
+            start = first.step, ring.lift_weight(first.modulo(prime)).astype(ring.dtype)
         total, waiting = self._elimination.run_past(ring, network, [stop.step for stop in ahead], start)
         for stop, cells in zip(ahead, waiting, strict=True):
             stop.add(prime, ring.residue(cells.astype(np.int64)))

@@ -106,8 +106,7 @@ class Arena(Workspace):
         if table < self.partition.factors:
             cells = self._factors.data[self._factors.data_start[table] : self._factors.data_start[table + 1]]
         else:
-            if self._halved[table]:
-                self._complete(ints([table]))
+            self._unfold(table)
             cells = self._message(table)
         scope = self.partition.scope(table)
         return Potential(scope, cells.reshape(self.partition.tree.sizes[list(scope)]))
@@ -116,13 +115,14 @@ class Arena(Workspace):
         step = table - self.partition.factors
         return self._messages[self._offsets[step] :][: int(self.partition.message_cells[step])]
 
-    def _complete(self, tables: Ints) -> None:
-        for table in tables[self._halved[tables]]:
+    def _unfold(self, table: int) -> None:
+        if self._halved[table]:
             halves, self._halved[table] = self._message(table).reshape(2, -1), False
             halves[1] = halves[0, ::-1]
 
     def cells(self, steps: Ints) -> Array:
-        self._complete(self.partition.factors + steps)
+        for table in (self.partition.factors + steps).tolist():
+            self._unfold(table)
         return self._messages[self._positions(steps)]
 
     def restore(self, steps: Ints, cells: Array) -> None:

@@ -85,13 +85,13 @@ class Partition:
         """The earlier steps whose messages are still to be used when this one begins."""
         return np.flatnonzero(self.consumer[:step] >= step)
 
-    def narrows(self, parts: int, most_cells: float) -> dict[int, float]:
-        """In each of so many equal parts of the work, the step before which the fewest cells wait, and those cells."""
+    def narrows(self, parts: int, most_cells: float) -> list[int]:
+        """In each of so many equal parts of the work, the step before which the fewest cells wait, if they are few."""
         cells = np.minimum(self.message_cells, 2 * most_cells)
         waiting = (cells - np.bincount(self.consumer[:-1], cells[:-1], len(self))).cumsum()[:-1]
         ends = self.work[:-1].searchsorted(self.work[-1] * np.arange(parts + 1) / parts, "right").tolist()
         least = [first + int(waiting[first:end].argmin()) for first, end in itertools.pairwise(ends) if first < end]
-        return {step + 1: waiting[step] for step in least if waiting[step] <= most_cells}
+        return [step + 1 for step in least if waiting[step] <= most_cells]
 
     def plus(self, step: int) -> Plus:
         return self._pluses[int(self._level[step])]

@@ -9,6 +9,8 @@ from custom_operators import SumOfTotals
 
 import eliminant as el
 from eliminant.kernel import arena, partition, retention, sweeps
+from eliminant.operators import _relay
+from eliminant.operators._modular import Exact
 
 
 @pytest.fixture
@@ -145,3 +147,12 @@ def test_a_table_of_choices_gives_the_solution_that_trying_each_does(seed, monke
         monkeypatch.setattr(arena, "_FEW_CHOICES", few)
         found.append(el.solve(model, **options).assignment)
     assert found[0] == found[1]
+
+
+def test_halved_messages_may_wait_at_a_stop_of_a_count(swept, monkeypatch):
+    for name in ("_SHORTEST_PASS", "_DIGIT_WORK", "_PRIME_WORK"):
+        monkeypatch.setattr(_relay, name, 0)
+    model, options = even_grid(0, "tables"), {"order": "cuthill-mckee", "method": "elimination", "simplify": False}
+    total = el.solve(model, "weighted-count", executor="compiled", **options).value
+    assert total == el.solve(model, Exact, **options).value > 2**200
+    assert any(half for _, half in swept)

@@ -7,7 +7,7 @@ import pytest
 
 import eliminant as el
 from eliminant.operators import _relay, _totals
-from eliminant.operators._modular import Exact
+from eliminant.operators._modular import Exact, Modular
 from eliminant.planning.elimination import Elimination
 
 
@@ -79,5 +79,12 @@ def test_hidden_variables_are_not_counted(starts):
 def test_negative_weights_take_whole_passes(starts):
     model = branching_band(0, 9)
     model.weigh([el.Table([at], [-3, 1, 1, 1][: len(model.domain(at))]) for at in range(0, 300, 7)])
+    assert el.solve(model, "weighted-count", method="elimination").value == el.solve(model, Exact).value
+    assert not starts
+
+
+def test_a_sliced_estimate_leaves_no_stops(starts, monkeypatch):
+    monkeypatch.setattr(Elimination, "is_unsliced", lambda _, semiring: isinstance(semiring, Modular))
+    model = branching_band(0, 9)
     assert el.solve(model, "weighted-count", method="elimination").value == el.solve(model, Exact).value
     assert not starts
