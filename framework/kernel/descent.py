@@ -58,7 +58,7 @@ weights. The choices that are left out weigh zero."""
 
 
 class BucketDescent(Descent):
-    """Every level depends only on the variables of earlier ones, and hidden levels come last."""
+    """Every level depends only on the variables of earlier ones, and no shown level on a hidden one."""
 
     def __init__(self, levels: Sequence[Choice], candidates: Candidates, algebra: Algebra, key: Key) -> None:
         self.variables = 1 + max((variable for level in levels for variable in level.variables), default=-1)

@@ -27,9 +27,18 @@ class Partition:
     """
 
     def __init__(
-        self, tree: BucketTree, scope_start: Ints, variables: Ints, levels: Levels | None, varying: Flags | None = None
+        self,
+        tree: BucketTree,
+        scope_start: Ints,
+        variables: Ints,
+        levels: Levels | None,
+        varying: Flags | None = None,
+        spare_cells: float = np.inf,
     ) -> None:
-        """Buckets that depend on the `varying` factors are taken last, so that they alone can be taken again."""
+        """Buckets that depend on the `varying` factors are taken last, so that they alone can be taken again.
+
+        Hidden buckets are taken first, if their messages can wait in `spare_cells`: a batch ends with its level.
+        """
         self.tree, self.factors, count = tree, len(scope_start) - 1, len(tree.parent)
         # A factor falls into the bucket of its earliest variable.
         home = reduce_rows(np.minimum, scope_start, tree.bucket_of[variables], count)
@@ -38,8 +47,9 @@ class Partition:
         level, self._pluses = np.zeros(count + 1, np.int64), (OUTERMOST,) if levels is None else levels.pluses
         if levels is not None:
             level[:count] = levels.of[tree.order[tree.block_start[:-1]]]
-        # A descent needs all hidden buckets first. Under other levels that would only make messages wait.
-        phase = 1 - level if levels and levels.is_projection else np.ones(count + 1, np.int64)
+        phase = np.ones(count + 1, np.int64)
+        if levels and levels.is_projection and tree.message_cells[(level != level[above])[:-1]].sum() <= spare_cells:
+            phase -= level
         if varying is not None:
             phase += 2 * _ancestors(above, home[varying])
         turn = 2 * phase + _after_small_subtrees(tree, above)

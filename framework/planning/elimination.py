@@ -213,6 +213,9 @@ class Elimination(Evaluator):
                 return forward(workspace, workspace.partition.first_varying)
             varying = reduce_rows(np.logical_or, tables.scope_start, fixed[tables.variables], False)
             retention = Retention.for_value(self._without(fixed, sliced, varying))
+            if retention.layout[1] > self.footprint.room(Semiring.price(semiring, self.network), self.memory):
+                # What the slices have in common does not fit beside one of them, so each works it out again.
+                retention = Retention.for_value(self._without(fixed, sliced, np.ones_like(varying)))
             workspace = self._table_workspace(semiring, retention, sliced, runs=int(sizes[cut].prod()))
             return forward(workspace)
 
@@ -265,7 +268,7 @@ class Elimination(Evaluator):
 
     def _without(self, fixed: Flags, tables: Factors, varying: Flags | None = None) -> Partition:
         tree = slicing.without(self._tree, fixed, tables.scope_start, tables.variables)
-        return Partition(tree, tables.scope_start, tables.variables, self._levels, varying)
+        return Partition(tree, tables.scope_start, tables.variables, self._levels, varying, self.footprint.spare_cells)
 
 
 def _load(workspace: Workspace, tables: Factors) -> None:

@@ -19,7 +19,7 @@ from . import slicing
 # With a backward pass to come, slices leave this share of the budget to the messages that it needs.
 _SHARE_FOR_SLICES = 0.75
 # Budgets and tables both come in powers of two, and the small tables beside those should not double the slices.
-_SLACK_BYTES = 4 << 20
+_SLACK_SHARE, _SLACK_BYTES = 1 / 64, 4 << 20
 # Joins that outgrow this are on their way to far more, and are better given up early.
 _MOST_JOIN_BYTES = 1 << 27
 _COMFORTABLE_BYTES, _CLEAR_GAIN = (8 << 20, 64 << 20), 0.8
@@ -61,7 +61,16 @@ class Footprint:
 
     @cached_property
     def partition(self) -> Partition:
-        return Partition(self._tree, *self.network.scopes(), self.network.levels)
+        return Partition(self._tree, *self.network.scopes(), self.network.levels, spare_cells=self.spare_cells)
+
+    @property
+    def spare_cells(self) -> float:
+        """So many may wait for a later turn without counting against the budget."""
+        return self._resources.memory * _SLACK_SHARE / 8
+
+    def room(self, price: Price, memory: float) -> float:
+        """The cells that messages may take."""
+        return (memory + min(memory * _SLACK_SHARE, _SLACK_BYTES)) / price.cell_bytes - self.input_cells
 
     @cached_property
     def for_value(self) -> Retention:
@@ -84,7 +93,7 @@ class Footprint:
         return cut
 
     def _cut_within(self, memory: float, price: Price, solution: bool) -> slicing.Cut | None:
-        room = (memory + min(memory / 64, _SLACK_BYTES)) / price.cell_bytes - self.input_cells
+        room = self.room(price, memory)
         if self._resources.executor == "numpy":
             room /= 2  # for its temporaries
         if self._tree.message_cells.sum() < room or not len(self.network):

@@ -1,3 +1,4 @@
+import itertools
 import subprocess
 import sys
 import tracemalloc
@@ -45,6 +46,45 @@ def test_slices_give_the_unlimited_answer_within_the_budget(task, executor):
     sliced = el.solve(model, task, order=order, memory="64K", method="elimination", executor=executor)
     assert sliced.peak_bytes <= 66_000 < whole.peak_bytes
     assert sliced.value == pytest.approx(whole.value)
+
+
+@pytest.mark.parametrize("side", [14, 16])
+@pytest.mark.parametrize("share", [2, 4])
+def test_what_slices_have_in_common_counts_against_the_budget(side, share):
+    model, options = grid(side, side).model(), {"method": "elimination", "threads": 1}
+    plan, memory = el.plan(model, "weighted-count"), 2 ** (side + 4) // share + 2**14
+    sliced = el.solve(model, "weighted-count", plan=plan, memory=memory, **options)
+    assert sliced.peak_bytes <= 1.02 * memory < plan.peak_bytes
+    assert sliced.value == pytest.approx(el.solve(model, "weighted-count").value)
+
+
+def windows(length, width):
+    """Each window of shown variables has a hidden one, which makes all their values count but all zeros."""
+    model = el.Model()
+    model.declare(range(length), range(2))
+    for first in range(length - width + 1):
+        model.declare([chosen := f"h{first}"], range(width))
+        for place in range(width):
+            model.add(el.Table([chosen, first + place], [[own != place, True] for own in range(width)]))
+    model.project(range(length))
+    return model
+
+
+@pytest.mark.parametrize("executor", ["numpy", "compiled"])
+def test_the_messages_of_hidden_variables_wait_only_if_there_is_room(executor):
+    runs = [1] + [0] * 9  # how many words end in so many zeros
+    for _ in range(60):
+        runs = [sum(runs), *runs[:-1]]
+    model, options = windows(60, 10), {"method": "elimination", "executor": executor, "simplify": False}
+    roomy, tight = (el.solve(model, "count", memory=memory, **options) for memory in ("1G", "300K"))
+    assert roomy.value == tight.value == sum(runs)
+    assert tight.peak_bytes <= 300 * 1024 < roomy.peak_bytes
+
+
+def test_a_descent_lists_each_projection_once_with_hidden_levels_between_the_shown():
+    listed = [tuple(found.values()) for found in el.solutions(windows(9, 5), memory="40K", method="elimination")]
+    words = [word for word in itertools.product((0, 1), repeat=9) if "00000" not in "".join(map(str, word))]
+    assert sorted(listed) == words
 
 
 @pytest.mark.parametrize("executor", ["numpy", "compiled"])
