@@ -37,7 +37,8 @@ class Partition:
     ) -> None:
         """Buckets that depend on the `varying` factors are taken last, so that they alone can be taken again.
 
-        Hidden buckets are taken first, if their messages can wait in `spare_cells`: a batch ends with its level.
+        A batch ends wherever the level changes, so it is quicker to take all hidden buckets first. That is done if
+        their messages can wait in `spare_cells`.
         """
         self.tree, self.factors, count = tree, len(scope_start) - 1, len(tree.parent)
         # A factor falls into the bucket of its earliest variable.

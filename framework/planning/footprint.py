@@ -20,6 +20,8 @@ from . import slicing
 _SHARE_FOR_SLICES = 0.75
 # Budgets and tables both come in powers of two, and the small tables beside those should not double the slices.
 _SLACK_SHARE, _SLACK_BYTES = 1 / 64, 4 << 20
+# One partition serves every operator, so it cannot know the size of a cell.
+_USUAL_CELL_BYTES = 8
 # Joins that outgrow this are on their way to far more, and are better given up early.
 _MOST_JOIN_BYTES = 1 << 27
 _COMFORTABLE_BYTES, _CLEAR_GAIN = (8 << 20, 64 << 20), 0.8
@@ -66,7 +68,7 @@ class Footprint:
     @property
     def spare_cells(self) -> float:
         """So many may wait for a later turn without counting against the budget."""
-        return self._resources.memory * _SLACK_SHARE / 8
+        return self._resources.memory * _SLACK_SHARE / _USUAL_CELL_BYTES
 
     def room(self, price: Price, memory: float) -> float:
         """The cells that messages may take."""
